@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: demo test lint statistical benchmark
+
+demo: $(READY)
+	@mkdir -p build
+	$(BIN)/netcrc analyse examples/simulated-rds.csv --seed 1 --report build/report.html
+
+test: $(READY)
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+statistical: $(READY)
+	$(BIN)/pytest -m statistical -s
+
+benchmark: $(READY)
+	$(BIN)/python benchmarks/analyse.py
+
+$(READY): pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "netcrc needs Python 3.11 or later: try make PYTHON=python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@

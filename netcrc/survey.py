@@ -1,0 +1,79 @@
+"""A nomination survey with people as integers. Identifiers stay behind in the reader."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from popsize.arrays import Floats, Ints
+from popsize.results import Finding, InputError, counted
+
+Design: TypeAlias = Literal["srs", "rds"]
+SEED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """The participants' strata: participant i is in `labels[members[i]]`."""
+
+    labels: tuple[str, ...]
+    members: Ints
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Survey:
+    """Who took part, and whom each of them named.
+
+    The participants are people 0 to `participants - 1`, in the order in which they came; the people who
+    were only named follow, without gaps. Participant `nominator[i]` named `nominee[i]`: never themselves,
+    and nobody twice. `recruiter` (-1 for a seed) and `degree` (NaN if not given) have one entry a
+    participant, or are None. `groupings` has each column that could stratify, or the reason why it cannot.
+    """
+
+    participants: int
+    nominator: Ints
+    nominee: Ints
+    recruiter: Ints | None = None
+    degree: Floats | None = None
+    groupings: Mapping[str, Grouping | str] = field(default_factory=dict)
+    findings: tuple[Finding, ...] = ()
+    source: str | None = None
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.participants < 1:
+            raise InputError("A survey needs at least one participant.")
+        if len(self.nominator) != len(self.nominee):
+            raise InputError("`nominator` and `nominee` need one entry each for every nomination.")
+        if ((self.nominator < 0) | (self.nominator >= self.participants) | (self.nominee < 0)).any():
+            raise InputError("Only participants name people, and people are numbered from 0.")
+        if any(each is not None and len(each) != self.participants for each in (self.recruiter, self.degree)):
+            raise InputError("`recruiter` and `degree` need one entry for every participant.")
+
+    @property
+    def observed(self) -> int:
+        """Everyone who took part or was named."""
+        return max(self.participants, int(self.nominee.max(initial=-1)) + 1)
+
+    @property
+    def design(self) -> Design:
+        """Respondent-driven if anyone has a recruiter."""
+        return "rds" if self.recruiter is not None and (self.recruiter != SEED).any() else "srs"
+
+    def __repr__(self) -> str:
+        return (
+            f"<Survey ({self.design.upper()}): {counted(self.participants, 'participant')}, "
+            f"{counted(len(self.nominee), 'nomination')}, {counted(self.observed, 'person', 'people')} seen>"
+        )
+
+
+def trace_recruitment(recruiter: Ints) -> tuple[Ints, Ints]:
+    """Each participant's seed and wave. Whoever is in or below a loop gets a member of the loop as seed."""
+    recruited = recruiter != SEED
+    ancestor = np.where(recruited, recruiter, np.arange(len(recruiter)))
+    wave = recruited.astype(np.int64)
+    for _ in range(len(recruiter).bit_length()):  # each pass doubles the reach, so long chains cost little
+        wave, ancestor = wave + wave[ancestor], ancestor[ancestor]
+    return ancestor, wave

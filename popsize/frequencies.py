@@ -1,0 +1,122 @@
+"""Frequency tables: the checked one that users hold, and the array form that estimators work on."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from popsize.arrays import Floats, Ints
+from popsize.results import InputError
+
+LARGEST_COUNT = 10**6
+MOST_UNITS = 10**12
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Any number of tables over the same classes: `f[..., j]` units were seen `x[j]` times.
+
+    `x` starts 0, 1, 2, 3, so that `counts[2]` is f2, and the zero class is empty. Further on it holds only
+    the classes in use and the class after each, so one count in the thousands costs two columns.
+    """
+
+    x: Ints
+    f: Floats
+
+    def __getitem__(self, count: int) -> Floats:
+        return self.f[..., count]
+
+    @cached_property
+    def n(self) -> Floats:
+        """Units seen."""
+        return self.f.sum(axis=-1)
+
+    @cached_property
+    def total(self) -> Floats:
+        """Captures in all."""
+        return (self.f * self.x).sum(axis=-1)
+
+    def at_least(self, count: int) -> "Counts":
+        return Counts(self.x, self.f * (self.x >= count))
+
+    def collapsed(self) -> "Counts":
+        """Each table with all that lies beyond its first gap moved into the gap."""
+        filled = self.f > 0
+        gaps = np.cumsum(~filled & np.logical_or.accumulate(filled, axis=-1), axis=-1)
+        head = np.where(gaps == 0, self.f, 0)
+        tail = (self.n - head.sum(axis=-1))[..., None]
+        return Counts(self.x, np.where((gaps == 1) & ~filled, tail, head))
+
+
+@dataclass(frozen=True, init=False)
+class FrequencyTable:
+    """How many units were seen once, twice and so on: a list f1, f2, ... or a mapping of count to units."""
+
+    frequencies: tuple[int, ...]
+
+    def __init__(self, frequencies: "Frequencies") -> None:
+        pairs = frequencies.items() if hasattr(frequencies, "items") else enumerate(_listed(frequencies), 1)
+        by_count = {_count(x): _frequency(x, f) for x, f in pairs}
+        if sum(by_count.values()) > MOST_UNITS:
+            raise InputError(f"The frequencies add up to more than {MOST_UNITS:,}. Check their units.")
+        largest = max((x for x, f in by_count.items() if f), default=0)
+        object.__setattr__(self, "frequencies", tuple(by_count.get(x, 0) for x in range(1, largest + 1)))
+
+    def __getitem__(self, count: int) -> int:
+        """The number of units seen `count` times."""
+        return self.frequencies[count - 1] if 1 <= count <= len(self.frequencies) else 0
+
+    def __iter__(self) -> Any:
+        return iter(self.frequencies)
+
+    @property
+    def observed(self) -> int:
+        return sum(self.frequencies)
+
+    def collapsed(self) -> "FrequencyTable":
+        """The table with its tail moved into its first gap: 29 9 11 8 0 1 2 1 becomes 29 9 11 8 4."""
+        counts = self.counts.collapsed()
+        return FrequencyTable(dict(zip(counts.x[1:].tolist(), counts.f[1:].tolist(), strict=True)))
+
+    @cached_property
+    def counts(self) -> Counts:
+        dense = np.array([0, *self.frequencies, 0, 0, 0], dtype=np.float64)
+        used = np.flatnonzero(dense)
+        x = np.unique(np.concatenate([np.arange(4), used, used + 1]))
+        return Counts(x, dense[x])
+
+
+Frequencies = FrequencyTable | Iterable[float] | Mapping[int, float]
+
+
+def as_table(frequencies: Frequencies) -> FrequencyTable:
+    return frequencies if isinstance(frequencies, FrequencyTable) else FrequencyTable(frequencies)
+
+
+def _listed(frequencies: Any) -> Iterable[Any]:
+    if isinstance(frequencies, str) or not isinstance(frequencies, Iterable):
+        raise InputError("Give the frequencies as a list of numbers, such as [537, 152, 80].")
+    return frequencies
+
+
+def _is_whole(value: Any) -> bool:
+    return type(value) is int or (isinstance(value, Real) and math.isfinite(value) and value % 1 == 0)
+
+
+def _count(x: Any) -> int:
+    if not _is_whole(x) or not 1 <= x <= LARGEST_COUNT:
+        raise InputError(
+            f"The table has a class for the count {x}. Counts are whole numbers from 1 to {LARGEST_COUNT:,}: "
+            "leave out the units that were never seen."
+        )
+    return int(x)
+
+
+def _frequency(x: int, f: Any) -> int:
+    if not _is_whole(f) or f < 0:
+        raise InputError(f"The frequency of the count {x} is {f}. Give a whole number of units, 0 or more.")
+    return int(f)

@@ -1,0 +1,85 @@
+"""What every analysis hands back: estimates, findings, or the reason why there is no number."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, Literal
+
+from popsize.version import __version__
+
+
+class InputError(ValueError):
+    """Data or options that the user can mend. The message says where, and how."""
+
+
+class NotEstimable(ValueError):
+    """The data is sound, but the estimate does not exist. The message says why."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """A population size with its interval, or the `reason` why there is none.
+
+    `upper` is `math.inf` where the data cannot bound the size. `failed_resamples` counts the resamples
+    that gave no size or no bound; they widen the interval and are never redrawn.
+    """
+
+    method: str
+    family: str | None
+    size: float | None = None
+    standard_error: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    interval: str | None = None
+    reason: str | None = None
+    confidence_level: float | None = None
+    n_resamples: int = 0
+    failed_resamples: int = 0
+    seed: int | None = None
+    version: str = __version__
+
+    def __str__(self) -> str:
+        if self.size is None:
+            return f"no estimate: {self.reason}"
+        if self.confidence_level is None:
+            return f"{self.size:,.0f}"
+        return f"{self.size:,.0f} ({self.confidence_level * 100:g}% interval {limits_text(self)})"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The estimate as strict JSON holds it: an unbounded `upper` is None."""
+        return plain(self)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that a reader of the result should know: what was seen, and what to do about it."""
+
+    code: str
+    message: str
+    advice: str = ""
+    severity: Literal["warning", "note"] = "warning"
+    evidence: Mapping[str, Any] = field(default_factory=dict)
+
+
+def limits_text(estimate: Estimate) -> str:
+    if estimate.lower is None:
+        return ""
+    if estimate.upper == math.inf:
+        return f"{estimate.lower:,.0f} or more"
+    return f"{estimate.lower:,.0f} to {estimate.upper:,.0f}"
+
+
+def counted(number: int, one: str, several: str | None = None) -> str:
+    """A number with its noun: "1 row", "2 rows"."""
+    return f"{number:,} {one if number == 1 else several or one + 's'}"
+
+
+def plain(value: Any) -> Any:
+    """A result as dictionaries and lists, with None for infinities, which strict JSON lacks."""
+    if is_dataclass(value):
+        return {each.name: plain(getattr(value, each.name)) for each in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and math.isinf(value) else value
