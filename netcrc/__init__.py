@@ -9,7 +9,16 @@ if TYPE_CHECKING:
     from netcrc.survey import Survey
     from popsize import InputError, NotEstimable, __version__
 
-__all__ = ["Analysis", "InputError", "NotEstimable", "Survey", "__version__", "analyse", "estimate_size", "read_survey"]
+__all__ = [
+    "Analysis",
+    "InputError",
+    "NotEstimable",
+    "Survey",
+    "__version__",
+    "analyse",
+    "estimate_size",
+    "read_survey",
+]
 
 # Names load on first use, so that `netcrc --help` does not wait for numpy.
 _HOMES = {

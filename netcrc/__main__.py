@@ -1,0 +1,3 @@
+from netcrc.cli import main
+
+main()

@@ -1,0 +1,83 @@
+"""The advice of Piatek and Böhning (2023, sections 4.5 and 5) on which table and family to use."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from netcrc.captures import Captures, TableName
+from netcrc.survey import Design
+from popsize.bootstrap import Resamples, Settings, imputed_bootstrap, with_interval
+from popsize.diagnostics.classification import classify
+from popsize.estimators import ESTIMATORS
+from popsize.estimators.chao import chao_bc
+from popsize.families import POISSON
+from popsize.results import Estimate, NotEstimable
+
+LARGE = 300  # below this size, the paper found too few non-participants to estimate from
+# With fewer matches, a repeat of the survey would find none at all more often than once in forty.
+FEWEST_TO_BOUND = 4
+
+_WHY_TABLE: dict[TableName, str] = {
+    "nomination_and_participation": "In a random sample, taking part counts as one more capture.",
+    "nomination": f"For a respondent-driven survey of a population under {LARGE}, only nominations count as captures.",
+    "non_participants": "Recruitment favours those who get named, so the participants are left out and added back.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """The rule's estimate and how it came about. `adds_nobody` means no more than the number seen."""
+
+    table: TableName
+    estimate: Estimate
+    why: str
+    resamples: Resamples | None = None
+    adds_nobody: bool = False
+
+
+def choose_table(captures: Captures, design: Design) -> TableName:
+    if design == "srs":
+        return "nomination_and_participation"
+    rough = captures.observed + chao_bc(captures.table("non_participants").counts, POISSON)
+    return "non_participants" if rough >= LARGE else "nomination"
+
+
+def advise(captures: Captures, design: Design, settings: Settings, rng: np.random.Generator) -> Advice:
+    name = choose_table(captures, design)
+    counts, left_out = captures.table(name).counts, captures.left_out(name)
+    geometric = bool(classify(counts)["geometric"])
+    estimator = ESTIMATORS["chao_bc", "geometric" if geometric else "poisson"]
+    blank = Estimate(method=estimator.method, family=estimator.family)
+    try:
+        _require_overlap(captures, name)
+        unseen = estimator.point(counts)
+    except NotEstimable as error:
+        why = "The size is estimated from how much the participants' lists overlap."
+        return Advice(name, replace(blank, reason=str(error)), why)
+    why = f"{_WHY_TABLE[name]} The counts " + (
+        "fit the geometric, so this is Chao's bias-corrected geometric estimate."
+        if geometric
+        else "do not favour the geometric, so this is Chao's bias-corrected Poisson estimate."
+    )
+    size = float(counts.n) + unseen + left_out
+    advice = Advice(
+        name, replace(blank, size=max(size, float(captures.observed))), why, None, size <= captures.observed
+    )
+    if settings.confidence_level is None:
+        return advice
+    resamples = imputed_bootstrap(counts, estimator, unseen, settings.n_resamples, rng).shifted(left_out)
+    if advice.adds_nobody or captures.matches < FEWEST_TO_BOUND:
+        resamples = Resamples(resamples.least, np.full_like(resamples.most, math.inf))
+    estimate = with_interval(advice.estimate, resamples, settings, captures.observed)
+    return replace(advice, estimate=estimate, resamples=resamples)
+
+
+def _require_overlap(captures: Captures, name: TableName) -> None:
+    if not any(captures.participants[1:]) and not any(captures.others):
+        raise NotEstimable("nobody was named")
+    if not captures.matches:
+        apart = ", apart from recruiters and their recruits" if captures.along_recruitment else ""
+        raise NotEstimable(f"nobody was seen more than once{apart}")
+    if name == "non_participants" and not any(captures.others[2:]):
+        raise NotEstimable("nobody outside the sample was named more than once")

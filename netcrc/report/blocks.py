@@ -1,0 +1,142 @@
+"""Tables and plots of estimates and diagnostics, for any page that has one frequency table or several."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from netcrc.report.page import Block, Plot, Plots, Table
+from popsize.diagnostics.findings import p_text
+from popsize.diagnostics.summary import Diagnostics, FamilyCheck
+from popsize.estimators import METHODS, label
+from popsize.families import FAMILIES, family_title
+from popsize.plots import plot_forest, plot_frequencies, plot_ratios
+from popsize.results import Estimate, limits_text
+
+_MOST_CLASSES = 10
+
+
+def frequency_table(heading: str, rows: Mapping[str, Sequence[int]], first: int = 1) -> Table:
+    """Frequencies from the count `first` up, with a long tail in one last column."""
+    longest = max(1, *map(len, rows.values()))
+    width = min(longest, _MOST_CLASSES)
+    counts = [str(first + x) + ("+" if x == width - 1 and longest > width else "") for x in range(width)]
+
+    def cells(row: Sequence[int]) -> list[str]:
+        padded = [*row, *[0] * width]
+        return [f"{each:,}" for each in (*padded[: width - 1], sum(padded[width - 1 :]), sum(row))]
+
+    return Table([heading, *counts, "All"], [[name, *cells(row)] for name, row in rows.items()])
+
+
+def size_text(estimate: Estimate) -> str:
+    return f"{estimate.size:,.0f}" + ("" if estimate.lower is None else f" ({limits_text(estimate)})")
+
+
+def estimate_blocks(groups: Mapping[str, Sequence[Estimate]], observed: int, marked: float | None) -> Iterator[Block]:
+    """The forest plot, and the same estimates in a table with a column for each group."""
+    everything = [each for group in groups.values() for each in group]
+    reasons = list(dict.fromkeys(each.reason for each in everything if each.reason))
+    impossible = [each for each in everything if each.size is not None and each.size < observed]
+
+    def cell(estimate: Estimate) -> str:
+        if estimate.reason:
+            return f"none [{reasons.index(estimate.reason) + 1}]"
+        return size_text(estimate) + "*" * (estimate in impossible)
+
+    if drawn := {label(each) for each in everything if each.size is not None}:
+        draw = partial(plot_forest, groups, observed, marked)
+        caption = (
+            "The estimates differ because they assume different things; their spread shows how much the choice "
+            "of model matters. An arrow marks an interval or an estimate that runs off the scale."
+        )
+        yield Plots(
+            [Plot("Estimates and their intervals", draw, (8.0, 1 + 0.09 * len(drawn) * (1 + len(groups))))],
+            caption,
+        )
+    yield Table(["Size (interval)", *groups], _by_family(list(zip(*groups.values(), strict=True)), cell))
+    notes = ["Corrected means corrected for bias in small samples. Modified means allowing for excess singletons."]
+    notes += [f"[{number}] {sentence(reason)}." for number, reason in enumerate(reasons, 1)]
+    if impossible:
+        notes.append(f"* Below the {observed:,} people seen, so this model cannot be right.")
+    yield "\n".join(notes)
+    yield from _failures(groups)
+
+
+def _failures(groups: Mapping[str, Sequence[Estimate]]) -> Iterator[Block]:
+    def cell(estimate: Estimate) -> str:
+        return f"{estimate.failed_resamples:,}" if estimate.n_resamples else ""
+
+    rows = [row for row in zip(*groups.values(), strict=True) if any(each.failed_resamples for each in row)]
+    if rows:
+        yield "Some resamples gave no size or no bound on it. They count as beyond the upper limit."
+        yield Table(["Failed resamples", *groups], _by_family(rows, cell))
+
+
+def _by_family(rows: Sequence[Sequence[Estimate]], cell: Callable[[Estimate], str]) -> list[list[str]]:
+    lines = []
+    for family in dict.fromkeys(row[0].family for row in rows):
+        lines += [[sentence(family_title(family))]] if family else []
+        lines += [[METHODS[row[0].method], *map(cell, row)] for row in rows if row[0].family == family]
+    return lines
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def diagnostic_blocks(tables: Mapping[str, tuple[Sequence[int], Diagnostics]]) -> Iterator[Block]:
+    fitted = {name: (frequencies, each) for name, (frequencies, each) in tables.items() if each.families}
+    yield Plots(
+        [Plot(name, partial(plot_frequencies, *parts)) for name, parts in fitted.items()],
+        "Observed against fitted frequencies. A family that misses the first two bars will miss the number unseen.",
+    )
+    yield Plots(
+        [
+            Plot(f"{name}: {family_title(family)}", partial(plot_ratios, plot))
+            for family in FAMILIES
+            for name, (_, each) in fitted.items()
+            if (plot := each.families[family].ratio_plot)
+        ],
+        "Ratio plots under the null. If a family holds, its points stay in the grey band and their weighted "
+        "line is level. Counts beyond the first gap are collapsed into the gap.",
+    )
+    diagnostics = [each for _, each in tables.values()]
+    rows = []
+    for family in FAMILIES:
+        rows.append([sentence(family_title(family))])
+        rows += [[name, *(_check_cell(each, family, cell) for each in diagnostics)] for name, cell in _CHECKS.items()]
+    yield Table(["", *tables], rows)
+    yield "\n".join(f"{name}: {_verdict(each)}." for name, each in zip(tables, diagnostics, strict=True))
+
+
+def _verdict(diagnostics: Diagnostics) -> str:
+    if diagnostics.reason:
+        return f"not tested, as {diagnostics.reason}"
+    families = " and the ".join(map(family_title, diagnostics.consistent_with))
+    return f"consistent with the {families}" if families else "consistent with none of the families"
+
+
+def _check_cell(diagnostics: Diagnostics, family: str, cell: Callable[[FamilyCheck], Any]) -> str:
+    return (family in diagnostics.families and cell(diagnostics.families[family])) or "-"
+
+
+def _line(check: FamilyCheck) -> str | None:
+    plot = check.ratio_plot
+    return None if plot is None or plot.slope is None else f"{plot.intercept:.3f}, {plot.slope:.3f}"
+
+
+def _p(value: float) -> str:
+    return p_text(value).removeprefix("= ")
+
+
+_CHECKS: dict[str, Callable[[FamilyCheck], Any]] = {
+    "Log-likelihood": lambda c: f"{c.fit.log_likelihood:,.2f}",
+    "Line's intercept, slope": _line,
+    "Chi-square (df)": lambda c: c.chi_square and f"{c.chi_square.statistic:,.2f} ({c.chi_square.df})",
+    "Its p (at one df fewer)": lambda c: (
+        c.chi_square and f"{_p(c.chi_square.p_value)} ({_p(c.chi_square.adjusted_p_value)})"
+    ),
+    "One-inflation LRT (p)": lambda c: (
+        c.one_inflation and f"{c.one_inflation.statistic:,.2f} ({_p(c.one_inflation.p_value)})"
+    ),
+}

@@ -1,0 +1,1 @@
+"""Whether a frequency table can bear an estimate."""

@@ -1,0 +1,88 @@
+"""Plots of tables and estimates. Each draws on the matplotlib axes that it is given."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from popsize.diagnostics.ratio_plot import RatioPlot
+from popsize.diagnostics.summary import Diagnostics
+from popsize.estimators import label
+from popsize.families import family_title
+from popsize.results import Estimate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colours, each with its own marker, so that grey print and colour blindness lose nothing.
+STYLES = (("#0072b2", "o"), ("#d55e00", "s"), ("#009e73", "^"))
+GREY, LIGHT_GREY = "#555555", "#d9dde1"
+_FOREST_REACH = 8  # an estimate this many times the marked one would squeeze all the others flat
+
+
+def plot_frequencies(frequencies: Sequence[int], diagnostics: Diagnostics, ax: "Axes") -> None:
+    """Observed frequencies as bars, under each family's fit."""
+    x = np.arange(1, 1 + max(len(check.fit.fitted) for check in diagnostics.families.values()))
+    ax.bar(x, frequencies[: len(x)], color=LIGHT_GREY, edgecolor=GREY, linewidth=0.5, label="observed")
+    for (name, check), (colour, marker) in zip(diagnostics.families.items(), STYLES, strict=False):
+        ax.plot(x, check.fit.fitted, color=colour, marker=marker, markersize=3.5, label=family_title(name))
+    beyond = sum(frequencies[len(x) :])
+    ax.set(xlabel="Times seen" + (f" ({beyond:,} more lie beyond)" if beyond else ""), ylabel="Frequency")
+    ax.locator_params(nbins=8, integer=True, min_n_ticks=1)
+    ax.legend(frameon=False)
+
+
+def plot_ratios(plot: RatioPlot, ax: "Axes") -> None:
+    """Log ratios and their weighted line, over the band in which the family would keep them."""
+    x, (colour, marker) = np.array(plot.x), STYLES[0]
+    spread = max(1.0, *(abs(each - plot.centre) for each in plot.log_ratios)) * 1.8
+    limits = (plot.centre - spread, plot.centre + spread)
+    edges = np.concatenate([[x[0] - 0.4], x, [x[-1] + 0.4]])
+    lower, upper = (np.pad(np.clip(each, *limits), 1, mode="edge") for each in (plot.lower, plot.upper))
+    ax.fill_between(edges, lower, upper, color=LIGHT_GREY, linewidth=0)
+    ax.axhline(plot.centre, color=GREY, linestyle="--", linewidth=0.8)
+    if plot.intercept is not None and plot.slope is not None:
+        ax.plot(edges, plot.intercept + plot.slope * edges, color=colour)
+    ax.plot(x, plot.log_ratios, marker, color=colour, markersize=4)
+    ax.set(xlabel="x", ylabel="log ratio of x + 1 to x", xlim=(edges[0], edges[-1]), ylim=limits)
+    ax.locator_params("x", nbins=8, integer=True, min_n_ticks=1)
+
+
+def plot_forest(groups: Mapping[str, Sequence[Estimate]], observed: int, marked: float | None, ax: "Axes") -> None:
+    """A row for each estimator and a colour for each group. Arrows mark what runs off the scale."""
+    from matplotlib.ticker import LogLocator, MaxNLocator
+
+    present = [each for group in groups.values() for each in group if each.size is not None]
+    names = {label(each) for each in present}
+    rows = [name for name in dict.fromkeys(label(e) for group in groups.values() for e in group) if name in names]
+    sizes = [each.size for each in present if each.size is not None]
+    ends = [*sizes, *(each.upper for each in present if each.upper is not None and math.isfinite(each.upper))]
+    left = min(observed, *sizes) / 1.15
+    right = min(max(observed, *ends), _FOREST_REACH * (marked or float(np.median(sizes)))) * 1.15
+    for number, ((name, group), (colour, marker)) in enumerate(zip(groups.items(), STYLES, strict=False)):
+        offset = (number - (len(groups) - 1) / 2) * 0.27
+        shown = [(rows.index(label(e)) + offset, e.size, e.lower or e.size, e.upper or e.size) for e in group if e.size]
+        y, size, lower, upper = np.array(shown).reshape(-1, 4).T
+        ax.hlines(y, np.minimum(lower, right), np.minimum(upper, right), color=colour, linewidth=1.1)
+        ax.plot(size, y, marker, color=colour, markersize=4, label=name if len(groups) > 1 else None)
+        ax.plot(
+            np.full_like(y, right)[upper > right],
+            y[upper > right],
+            ">",
+            color=colour,
+            markersize=3.5,
+            clip_on=False,
+        )
+    for row in range(0, len(rows), 2):
+        ax.axhspan(row - 0.5, row + 0.5, color="#f2f4f6", zorder=0, linewidth=0)
+    ax.axvline(observed, color=GREY, linestyle=":", linewidth=1, label="number seen")
+    if marked is not None:
+        ax.axvline(marked, color="black", linestyle="--", linewidth=1, label="recommended")
+    ax.set(xscale="log", xlim=(left, right), ylim=(len(rows) - 0.5, -0.5), xlabel="Population size (log scale)")
+    ax.set_yticks(range(len(rows)), rows)
+    ax.tick_params(axis="y", length=0)
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if right > 5 * left else MaxNLocator(5))
+    ax.xaxis.set_major_formatter("{x:,.10g}")
+    ax.xaxis.set_minor_formatter("")
+    ax.figure.legend(loc="outside upper right", ncols=3, frameon=False)
