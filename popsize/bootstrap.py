@@ -58,6 +58,7 @@ def imputed_bootstrap(
     counts: Counts, estimator: Estimator, unseen: float, n_resamples: int, rng: np.random.Generator
 ) -> Resamples:
     """Redraw the whole estimated population, drop those not seen, and estimate again."""
+    counts = counts.head() if estimator.head_only else counts
     parts = [estimator.bounds(redraw(counts, np.full(size, unseen), rng)) for size in batches(counts, n_resamples)]
     return Resamples(*map(np.concatenate, zip(*parts, strict=True)))
 

@@ -43,6 +43,11 @@ class Counts:
     def at_least(self, count: int) -> "Counts":
         return Counts(self.x, self.f * (self.x >= count))
 
+    def head(self) -> "Counts":
+        """The same n, f1, f2 and f3, with all the other units in a fourth class."""
+        rest = self.f[..., 4:].sum(axis=-1, keepdims=True)
+        return Counts(np.arange(5), np.concatenate([self.f[..., :4], rest], axis=-1))
+
     def collapsed(self) -> "Counts":
         """Each table with all that lies beyond its first gap moved into the gap."""
         filled = self.f > 0

@@ -52,7 +52,7 @@ def read_nominations(roster: Roster, codes: Ints) -> tuple[Ints, Ints, list[Find
         *_spellings(roster),
     ]
     kept = ~(oneself | again)
-    others = np.unique(word[person[word] < 0])
+    others = np.flatnonzero(np.bincount(word[person[word] < 0]))
     person[others] = len(codes) + np.arange(len(others))
     return nominator[kept], person[word[kept]], findings
 
@@ -110,7 +110,7 @@ def _spellings(roster: Roster) -> Iterator[Finding]:
         yield Finding("missing_words", message, severity="note", evidence={"count": number})
     used = words.of_text[np.flatnonzero(np.bincount(sheet.cells[:, roster.identifying].ravel()))]
     used = used[~words.missing[used]]
-    distinct = np.unique(used)
+    distinct = np.flatnonzero(np.bincount(used))
     if number := len(used) - len(distinct):
         message = f"Merged {counted(number, 'spelling')} differing only in case, spacing, Unicode form or a final .0."
         yield Finding("spellings_merged", message, severity="note", evidence={"count": number})

@@ -111,8 +111,8 @@ def _captures(analysis: Analysis) -> Iterator[Block]:
     )
     if cross.odds_ratio is not None:
         yield (
-            f"The odds of being named were {cross.odds_ratio:,.2f} times as high for participants as for others "
-            f"(95% interval {cross.lower:,.2f} to {cross.upper:,.2f}). Under independence the ratio is 1."
+            f"The odds ratio is {cross.odds_ratio:,.2f} "
+            f"(95% interval {cross.lower:,.2f} to {cross.upper:,.2f}). Under independence it is 1."
         )
 
 
@@ -129,9 +129,9 @@ def _methods(analysis: Analysis) -> Iterator[Block]:
         "participant's list being one capture occasion (Piatek and Böhning 2023, doi:10.1007/s40300-023-00259-y). "
         f"The survey was analysed as a {_DESIGNS[analysis.survey.design]}. Following that paper's advice, the "
         f"recommended estimator is {label(analysis.recommended)}, on the "
-        f"{TABLES[analysis.recommended_table].lower()} table. {intervals} Tests are at the 5% level. The method assumes "
-        "that the population did not change during the survey, that each person has one code and each code one "
-        "person, and that every member could have been named."
+        f"{TABLES[analysis.recommended_table].lower()} table. {intervals} Tests are at the 5% level. The method "
+        "assumes that the population did not change during the survey, that each person has one code and each code "
+        "one person, and that every member could have been named."
     )
     if given["columns"]:
         roles = "; ".join(f"{role}: {', '.join(names)}" for role, names in given["columns"].items())

@@ -28,7 +28,7 @@ def model_findings(diagnostics: Diagnostics, family: str) -> Iterator[Finding]:
             "and then Chao's estimate is only a lower bound.",
             evidence={"family": family, "p_value": p_value},
         )
-    for name, other in diagnostics.families.items():
+    for name, other in ({family: check} | dict(diagnostics.families)).items():  # its own family first
         if other.one_inflation and other.one_inflation.significant:
             effect = "which can make the estimate too high" if name == family else f"but this estimate uses the {title}"
             yield Finding(
@@ -40,3 +40,4 @@ def model_findings(diagnostics: Diagnostics, family: str) -> Iterator[Finding]:
                 "warning" if name == family else "note",
                 {"family": name, "p_value": other.one_inflation.p_value},
             )
+            return

@@ -36,4 +36,5 @@ def estimators(family: Family) -> Iterator[Estimator]:
         (modified_chao, "Modified Chao", (TRIPLETONS,), None),
         (modified_chao_bc, "Corrected modified Chao", (), 3),
     ):
-        yield Estimator(formula.__name__, family.name, title, partial(formula, family=family), needs, divisor)
+        unseen = partial(formula, family=family)
+        yield Estimator(formula.__name__, family.name, title, unseen, needs, divisor, head_only=True)

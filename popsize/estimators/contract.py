@@ -33,6 +33,7 @@ class Estimator:
 
     A bias correction keeps a formula finite when the frequency that it divides by is zero, although such
     a table says nothing of how large the population may be. `divisor` is that frequency's count.
+    `head_only` says that it reads nothing but n, f1, f2 and f3, which makes it cheaper to resample.
     """
 
     method: str
@@ -41,6 +42,7 @@ class Estimator:
     unseen: Callable[[Counts], Floats]
     needs: tuple[Need, ...] = ()
     divisor: int | None = None
+    head_only: bool = False
 
     @np.errstate(all="ignore")
     def point(self, counts: Counts) -> float:

@@ -1,0 +1,57 @@
+"""Write the two example surveys again. Neither holds a real person."""
+
+import csv
+import random
+from itertools import cycle, islice
+from pathlib import Path
+
+HERE = Path(__file__).parent
+
+# Piatek and Böhning (2023), Table 4: how many people were named 0, 1, 2, ... times.
+PARTICIPANTS_NAMED = (1, 3, 5, 3, 0, 1, 2, 1)
+OTHERS_NAMED = (0, 28, 6, 6, 5)
+
+
+def case_study() -> list[tuple]:
+    """The paper prints frequencies and no lists, so the nominations are dealt to the participants in turn."""
+    times = [x for named in (PARTICIPANTS_NAMED, OTHERS_NAMED) for x, people in enumerate(named) for _ in range(people)]
+    people = [f"constructed-{number:02}" for number in range(1, len(times) + 1)]
+    turns = cycle(people[: sum(PARTICIPANTS_NAMED)])
+    rows = [
+        (participant, person)
+        for person, x in zip(people, times, strict=True)
+        for participant in islice(filter(person.__ne__, turns), x)
+    ]
+    return [("participant", "nominee"), *sorted(rows)]
+
+
+def simulated_rds(size: int = 600, participants: int = 150) -> list[tuple]:
+    """Two districts of 400 and 200 people, with five ties a person, nearly all inside the district."""
+    rng = random.Random(1)
+    district = ["North" if person < size * 2 // 3 else "South" for person in range(size)]
+    ties = [set() for _ in range(size)]
+    for a in range(size):
+        for b in range(a):
+            if rng.random() < (5 / district.count(district[a]) if district[a] == district[b] else 0.0003):
+                ties[a].add(b)
+                ties[b].add(a)
+    recruiter = dict.fromkeys(range(0, size, size // 9))
+    waiting = list(recruiter)
+    for person in waiting:
+        free = sorted(ties[person] - set(recruiter))
+        for recruit in rng.sample(free, min(2, len(free), participants - len(recruiter))):
+            recruiter[recruit] = person
+            waiting.append(recruit)
+    code = dict(enumerate(f"sim-{number}" for number in rng.sample(range(1000, 10_000), size)))
+    rows = [
+        (code[person], code.get(recruiter[person]), len(ties[person]), district[person], code.get(friend))
+        for person in recruiter
+        for friend in sorted(ties[person]) or [None]
+    ]
+    return [("participant", "recruiter", "degree", "district", "nominee"), *rows]
+
+
+if __name__ == "__main__":
+    for name, rows in (("case-study-constructed.csv", case_study()), ("simulated-rds.csv", simulated_rds())):
+        with (HERE / name).open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file, lineterminator="\n").writerows(rows)
