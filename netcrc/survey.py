@@ -30,6 +30,9 @@ class Survey:
     were only named follow, without gaps. Participant `nominator[i]` named `nominee[i]`: never themselves,
     and nobody twice. `recruiter` (-1 for a seed) and `degree` (NaN if not given) have one entry a
     participant, or are None. `groupings` has each column that could stratify, or the reason why it cannot.
+
+    With a `collision_rate`, the chance that two people share a code, the numbers stand for codes. Participant
+    i is then named as `code[i]`, the first participant with that code, and a list may hold any code twice.
     """
 
     participants: int
@@ -37,6 +40,8 @@ class Survey:
     nominee: Ints
     recruiter: Ints | None = None
     degree: Floats | None = None
+    collision_rate: float | None = None
+    code: Ints | None = None
     groupings: Mapping[str, Grouping | str] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     source: str | None = None

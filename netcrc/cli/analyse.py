@@ -28,6 +28,9 @@ def analyse(
     ] = None,
     recruiter: Annotated[str | None, _column("Who recruited them; empty for a seed.")] = None,
     degree: Annotated[str | None, _column("How many people they know.")] = None,
+    collision_rate: Annotated[
+        str | None, typer.Option(metavar="RATE|estimate", help="The chance that two people share a code.")
+    ] = None,
     design: Annotated[Design | None, typer.Option(help="By default rds if anyone has a recruiter.")] = None,
     by: Annotated[str | None, _column("Also estimate each stratum of participants, and their total.")] = None,
     confidence_level: ConfidenceLevel = 0.95,
@@ -46,7 +49,13 @@ def analyse(
 
     check_outputs([csv, report], files)
     survey = netcrc.read_survey(
-        files, participant=participant, code=code, nominee=nominee, recruiter=recruiter, degree=degree
+        files,
+        participant=participant,
+        code=code,
+        nominee=nominee,
+        recruiter=recruiter,
+        degree=degree,
+        collision_rate=collision_rate,
     )
     analysis = netcrc.analyse(
         survey,

@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
+from netcrc.reading.collisions import read_collision_rate
 from netcrc.reading.columns import find_columns
 from netcrc.reading.groupings import read_groupings
 from netcrc.reading.nominations import read_codes, read_nominations
@@ -28,11 +31,13 @@ def read_survey(
     nominee: str | Sequence[str] | None = None,
     recruiter: str | None = None,
     degree: str | None = None,
+    collision_rate: float | str | None = None,
 ) -> Survey:
     """Read a survey with a row for each nomination (long) or a column for each (wide).
 
     Columns are found by their usual names, or named by the keywords. `code` is how others would name a
     participant, where that is not the id. `nominee` takes several names, and patterns such as "friend*".
+    `collision_rate` is the chance that two people share a code, or "estimate"; leave it out for exact codes.
     """
     given = {
         "participant": participant,
@@ -43,8 +48,10 @@ def read_survey(
     }
     asked = {role: [str(each) for each in _several(names)] for role, names in given.items() if _several(names)}
     roster = find_roster(*find_columns(load(source), asked))
-    codes, about_codes = read_codes(roster)
-    nominators, nominees, about_nominations = read_nominations(roster, codes)
+    colliding = collision_rate is not None
+    codes, about_codes = read_codes(roster, colliding)
+    named_as = np.where(codes != 0, roster.lookup(codes)[codes], np.arange(len(codes)))
+    nominators, nominees, about_nominations = read_nominations(roster, codes, colliding)
     sheet = roster.sheet
     return Survey(
         participants=len(codes),
@@ -52,6 +59,8 @@ def read_survey(
         nominee=nominees,
         recruiter=read_recruiters(roster, codes),
         degree=read_degrees(roster),
+        collision_rate=None if collision_rate is None else read_collision_rate(collision_rate, codes),
+        code=named_as if colliding else None,
         groupings=read_groupings(roster),
         findings=(*sheet.findings, *about_codes, *about_nominations),
         source=sheet.name,

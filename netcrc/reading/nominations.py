@@ -12,16 +12,16 @@ from popsize.results import Finding, counted
 _FILLER_LISTS = 3
 
 
-def read_codes(roster: Roster) -> tuple[Ints, list[Finding]]:
+def read_codes(roster: Roster, colliding: bool) -> tuple[Ints, list[Finding]]:
     """The word by which others would name each participant, or 0."""
     (column,) = roster.roles.get("code", roster.roles["participant"])
     codes, rows = roster.own(roster.answers(column), column, "codes")
     shared = (np.bincount(codes)[codes] > 1) & (codes != 0)
-    if shared.any():
+    if shared.any() and not colliding:
         raise roster.sheet.error(
             rows[codes == codes[shared][0]],
             "different participants have the same code, so a nomination could mean either.",
-            "If one person took part twice, keep one interview. Otherwise lengthen the codes until they differ.",
+            "If one person took part twice, keep one interview. If codes collide by design, add --collision-rate.",
             column,
         )
     lacking = int((codes == 0).sum())
@@ -34,8 +34,11 @@ def read_codes(roster: Roster) -> tuple[Ints, list[Finding]]:
     return codes, [Finding("missing_codes", message, "Fill in their codes.", evidence={"count": lacking})]
 
 
-def read_nominations(roster: Roster, codes: Ints) -> tuple[Ints, Ints, list[Finding]]:
-    """Nominators and nominees as people's numbers, without self-nominations and repeats."""
+def read_nominations(roster: Roster, codes: Ints, colliding: bool) -> tuple[Ints, Ints, list[Finding]]:
+    """Nominators and nominees as people's numbers, without self-nominations and repeats.
+
+    Where codes collide, what looks like either can be someone else, and stays.
+    """
     _refuse_lists(roster, codes)
     _refuse_second_rows(roster)
     named = roster.answers(roster.roles["nominee"])
@@ -45,10 +48,13 @@ def read_nominations(roster: Roster, codes: Ints) -> tuple[Ints, Ints, list[Find
     oneself = person[word] == nominator
     again = ~oneself
     again[np.unique(nominator * len(person) + word, return_index=True)[1]] = False
+    fillers = list(_fillers(roster, row[again], nominator[again], word[again]))
+    if colliding:
+        oneself = again = np.zeros_like(again)
     findings = [
         *_dropped(roster, row, oneself, "self_nominations", "self-nomination", "self-nominations"),
         *_dropped(roster, row, again, "duplicate_nominations", "name listed twice", "names listed twice"),
-        *_fillers(roster, row[again], nominator[again], word[again]),
+        *fillers,
         *_spellings(roster),
     ]
     kept = ~(oneself | again)

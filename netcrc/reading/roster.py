@@ -51,9 +51,10 @@ class Roster:
         return values[row], row
 
     def lookup(self, keys: Ints) -> Ints:
-        """For each word, the participant whose key it is, or -1."""
+        """For each word, the first participant whose key it is, or -1."""
         owner = np.full(len(self.words.words), -1)
-        owner[keys] = np.arange(len(keys))
+        distinct, first = np.unique(keys, return_index=True)
+        owner[distinct] = first
         owner[0] = -1
         return owner
 

@@ -121,3 +121,13 @@ def test_a_survey_of_a_real_network(shared, run, monkeypatch, layout):
     assert (
         found | {"tables": {name: each["frequencies"] for name, each in result["tables"].items()}} == cases["expected"]
     )
+
+
+def test_colliding_codes_keep_every_nomination(write):
+    path = write("id,code,peer1,peer2\n1,a,a,b\n2,b,x,x\n3,a,,\n")
+    survey = netcrc.read_survey(path, collision_rate="estimate")
+    assert (survey.code.tolist(), survey.nominee.tolist()) == ([0, 1, 0], [0, 1, 3, 3])
+    assert survey.collision_rate == pytest.approx(1 / 3)
+    assert netcrc.read_survey(path, collision_rate="0.01").collision_rate == 0.01
+    with pytest.raises(netcrc.InputError, match="such as"):
+        netcrc.read_survey(path, collision_rate=2)
