@@ -21,15 +21,16 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path] = ()) -
         taken.append(path)
 
 
-def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
+def write_file(path: str | os.PathLike[str], content: str | bytes, *, private: bool = False) -> None:
+    """A `private` file can be read by its owner alone."""
     check_outputs([Path(path)])
     target = Path(os.path.realpath(path))  # so that a link stays a link
     draft = target.with_name(f".netcrc-{secrets.token_hex(6)}.tmp")
     try:
         try:
             with draft.open("xb") as file:
-                if target.exists():
-                    draft.chmod(target.stat().st_mode)
+                if private or target.exists():
+                    draft.chmod(0o600 if private else target.stat().st_mode)
                 file.write(content.encode(errors="replace") if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
@@ -40,6 +41,11 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
         raise InputError(
             f"{path}: cannot be written ({error.strerror}).\nClose it if it is open, or choose another place."
         ) from None
+
+
+def inert_cell(text: str) -> str:
+    """Keep a spreadsheet from running a user's text as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _same(one: Path, other: Path) -> bool:

@@ -33,6 +33,8 @@ class Survey:
 
     With a `collision_rate`, the chance that two people share a code, the numbers stand for codes. Participant
     i is then named as `code[i]`, the first participant with that code, and a list may hold any code twice.
+
+    `near_duplicates` has pairs of people whose codes are nearly the same; chance explains `near_by_chance` of them.
     """
 
     participants: int
@@ -42,6 +44,8 @@ class Survey:
     degree: Floats | None = None
     collision_rate: float | None = None
     code: Ints | None = None
+    near_duplicates: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    near_by_chance: int = 0
     groupings: Mapping[str, Grouping | str] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     source: str | None = None
