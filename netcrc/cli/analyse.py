@@ -1,12 +1,12 @@
 """netcrc analyse"""
 
 from enum import StrEnum
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import netcrc
+from netcrc.cli import reading
 from netcrc.cli.output import ConfidenceLevel, Csv, Full, Json, Report, Resamples, Seed, deliver
 
 
@@ -15,24 +15,25 @@ class Design(StrEnum):
     rds = "rds"
 
 
-def _column(meaning: str) -> Any:
-    return typer.Option(metavar="COLUMN", help=meaning)
-
-
 def analyse(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="The survey, as CSV in the long or wide layout.")],
-    participant: Annotated[str | None, _column("Who answered.")] = None,
-    code: Annotated[str | None, _column("How others would name this participant, if not by the id.")] = None,
-    nominee: Annotated[
-        list[str] | None, _column("Whom they named. Can repeat, and takes patterns like 'friend*'.")
-    ] = None,
-    recruiter: Annotated[str | None, _column("Who recruited them; empty for a seed.")] = None,
-    degree: Annotated[str | None, _column("How many people they know.")] = None,
-    collision_rate: Annotated[
-        str | None, typer.Option(metavar="RATE|estimate", help="The chance that two people share a code.")
-    ] = None,
+    context: typer.Context,
+    files: reading.Files,
+    participant: reading.Participant = None,
+    code: reading.Code = None,
+    nominee: reading.Nominee = None,
+    recruiter: reading.Recruiter = None,
+    degree: reading.Degree = None,
+    coupon: reading.Coupon = None,
+    issued: reading.Issued = None,
+    sheet: reading.Sheet = None,
+    encoding: reading.Encoding = None,
+    missing: reading.Missing = None,
+    leading_zeros: reading.LeadingZeros = None,
+    aliases: reading.Aliases = None,
+    review: reading.Review = None,
+    collision_rate: reading.CollisionRate = None,
     design: Annotated[Design | None, typer.Option(help="By default rds if anyone has a recruiter.")] = None,
-    by: Annotated[str | None, _column("Also estimate each stratum of participants, and their total.")] = None,
+    by: Annotated[str | None, reading.column("Also estimate each stratum of participants, and their total.")] = None,
     confidence_level: ConfidenceLevel = 0.95,
     resamples: Resamples = 10_000,
     seed: Seed = None,
@@ -45,18 +46,8 @@ def analyse(
 
     Columns are found by their usual names. Use the COLUMN options where yours differ.
     """
-    from netcrc.files import check_outputs
-
-    check_outputs([csv, report], files)
-    survey = netcrc.read_survey(
-        files,
-        participant=participant,
-        code=code,
-        nominee=nominee,
-        recruiter=recruiter,
-        degree=degree,
-        collision_rate=collision_rate,
-    )
+    reading.check_files([csv, report, review], [*files, aliases])
+    survey = netcrc.read_survey(files, review=review, **reading.reading_options(context))
     analysis = netcrc.analyse(
         survey,
         design=design.value if design else None,

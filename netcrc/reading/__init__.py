@@ -1,26 +1,16 @@
-"""From a user's file to a `Survey`: bytes, then cells, then column roles, then people as integers."""
+"""From a user's files to a `Survey`: bytes, then cells, then column roles, then one table, then people as integers."""
 
 import os
-from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
 
-import numpy as np
-
-from netcrc.reading.collisions import read_collision_rate
-from netcrc.reading.columns import find_columns
-from netcrc.reading.groupings import read_groupings
-from netcrc.reading.nominations import read_codes, read_nominations
-from netcrc.reading.recruitment import read_degrees, read_recruiters
-from netcrc.reading.roster import find_roster
-from netcrc.reading.sheet import Sheet, load_file, load_frame
+from netcrc.files import check_outputs
+from netcrc.reading.aliases import write_review
+from netcrc.reading.assembly import read
+from netcrc.reading.options import Names, Options, Place
+from netcrc.reading.sources import Source, list_files, load, load_file
 from netcrc.survey import Survey
-from popsize.results import InputError
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-Source: TypeAlias = "str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame"
+__all__ = ["Source", "load", "load_file", "read_survey"]
 
 
 def read_survey(
@@ -28,61 +18,49 @@ def read_survey(
     *,
     participant: str | None = None,
     code: str | None = None,
-    nominee: str | Sequence[str] | None = None,
+    nominee: Names = None,
     recruiter: str | None = None,
     degree: str | None = None,
+    coupon: str | None = None,
+    issued: Names = None,
+    sheet: Names = None,
+    encoding: str | None = None,
+    missing: Names = None,
+    leading_zeros: str | None = None,
+    aliases: Place | None = None,
+    review: Place | None = None,
     collision_rate: float | str | None = None,
 ) -> Survey:
-    """Read a survey with a row for each nomination (long) or a column for each (wide).
+    """Read a survey from a file, a folder or a DataFrame, or from a list of them joined on their keys.
 
     Columns are found by their usual names, or named by the keywords. `code` is how others would name a
-    participant, where that is not the id. `nominee` takes several names, and patterns such as "friend*".
+    participant, where that is not the id; "initials+age" builds it from several columns. `coupon` is the one
+    that a participant brought. `nominee` and `issued` take several names, and patterns such as "friend*".
+
+    `sheet` chooses among a workbook's sheets, and `missing` adds words for no answer. `leading_zeros` says
+    whether 007 and 7 are one person ("ignore") or two ("keep"). `review` is a file to write, with the codes that
+    are nearly the same; `aliases` is a file to read, with those that are one person.
     `collision_rate` is the chance that two people share a code, or "estimate"; leave it out for exact codes.
     """
-    given = {
-        "participant": participant,
-        "code": code,
-        "nominee": nominee,
-        "recruiter": recruiter,
-        "degree": degree,
-    }
-    asked = {role: [str(each) for each in _several(names)] for role, names in given.items() if _several(names)}
-    roster = find_roster(*find_columns(load(source), asked))
-    colliding = collision_rate is not None
-    codes, about_codes = read_codes(roster, colliding)
-    named_as = np.where(codes != 0, roster.lookup(codes)[codes], np.arange(len(codes)))
-    nominators, nominees, about_nominations = read_nominations(roster, codes, colliding)
-    sheet = roster.sheet
-    return Survey(
-        participants=len(codes),
-        nominator=nominators,
-        nominee=nominees,
-        recruiter=read_recruiters(roster, codes),
-        degree=read_degrees(roster),
-        collision_rate=None if collision_rate is None else read_collision_rate(collision_rate, codes),
-        code=named_as if colliding else None,
-        groupings=read_groupings(roster),
-        findings=(*sheet.findings, *about_codes, *about_nominations),
-        source=sheet.name,
-        columns={role: tuple(sheet.header[c] for c in columns) for role, columns in roster.roles.items()},
+    if review is not None:
+        given = [*(source if isinstance(source, list | tuple) else [source]), aliases]
+        check_outputs([Path(review)], list_files(each for each in given if isinstance(each, str | os.PathLike)))
+    options = Options(
+        participant=participant,
+        code=code,
+        nominee=nominee,
+        recruiter=recruiter,
+        degree=degree,
+        coupon=coupon,
+        issued=issued,
+        sheet=sheet,
+        encoding=encoding,
+        missing=missing,
+        leading_zeros=leading_zeros,
+        aliases=aliases,
+        collision_rate=collision_rate,
     )
-
-
-def load(source: Source) -> Sheet:
-    if isinstance(source, list | tuple):
-        if len(source) != 1:
-            raise InputError(f"A survey is read from one file, and {len(source)} were given.\nJoin them into one.")
-        return load(source[0])
-    if isinstance(source, str | os.PathLike):
-        return load_file(Path(source))
-    import pandas as pd
-
-    if not isinstance(source, pd.DataFrame):
-        raise InputError(f"Cannot read a {type(source).__name__}. Give a path or a pandas DataFrame.")
-    return load_frame(source)
-
-
-def _several(names: object) -> list[object]:
-    if names is None:
-        return []
-    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    reading = read(source, options)
+    if review is not None:
+        write_review(review, reading.to_review())
+    return reading.survey

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from netcrc.reading.roster import Roster
+from netcrc.reading.roster import IDENTIFYING, Roster
+from netcrc.reading.words import distinct
 from netcrc.survey import Grouping
 from popsize.results import Finding, InputError, counted
 
@@ -26,12 +27,12 @@ def _grouping(roster: Roster, column: int) -> Grouping:
     place = f"{sheet.name}, column {sheet.header[column]!r}"
     cure = "Stratify by a column that sorts the participants into a few groups, such as their district."
     identifies = InputError(f"{place}: its values identify people, so they cannot name strata.\n{cure}")
-    if column in roster.identifying:
+    if column in roster.columns(*IDENTIFYING):
         raise identifies
     if sheet.header.count(sheet.header[column]) > 1:
         raise InputError(f"{place}: two columns have this name.\nRename one of them.")
     try:
-        values, rows = roster.own(words.of_text[sheet.cells[:, column]], column, "values")
+        values, rows = roster.own(roster.of_text[sheet.cells[:, column]], column, "values")
     except InputError as error:
         raise InputError(f"{error} A stratum describes the participant, not the nominee.") from None
     if not values.any():
@@ -41,11 +42,11 @@ def _grouping(roster: Roster, column: int) -> Grouping:
     if (rest & (values != 0)).sum() > (~rest).sum() or len(shown) > _MOST_STRATA:
         raise InputError(f"{place}: it has too many different values, and may identify people.\n{cure}")
     telling = [word for word in shown if len(words.words[word]) > _SHORT and not words.missing[word]]
-    if np.isin(telling, roster.answers(roster.identifying)).any():
+    if telling and np.isin(telling, distinct(roster.answers(roster.columns(*IDENTIFYING)))).any():
         raise identifies
     # The first spelling in alphabetical order, so that the order of the rows makes no difference.
-    spelt = sorted((" ".join(sheet.texts[text].split()), text) for text in np.unique(sheet.cells[:, column]))
-    label = {words.of_text[text]: spelling for spelling, text in reversed(spelt)}
+    spelt = sorted((" ".join(sheet.texts[text].split()), text) for text in distinct(sheet.cells[:, column]))
+    label = {roster.of_text[text]: spelling for spelling, text in reversed(spelt)}
     order = sorted(shown, key=lambda word: words.words[word].zfill(12 * words.words[word].isdecimal()))
     stratum = np.full(values.max() + 1, len(order))
     stratum[order] = np.arange(len(order))

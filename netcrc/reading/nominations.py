@@ -1,21 +1,35 @@
 """Whom each participant named, matched to the participants and to each other."""
 
-import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from netcrc.reading.roster import Roster
-from popsize.arrays import Bools, Ints
+from netcrc.reading.words import distinct, shape
+from popsize.arrays import Ints
 from popsize.results import Finding, counted
 
 _FILLER_LISTS = 3
+# These say "no answer" in one survey and are someone's code in another.
+_DOUBTFUL = "0|00|000|77|88|98|99|777|888|998|999|9999|99999|no|dk|nk|nr|nd|ni|unk|nsp|nask|asku|xx|xxx"
 
 
-def read_codes(roster: Roster, colliding: bool) -> tuple[Ints, list[Finding]]:
+@dataclass(frozen=True, eq=False)
+class Nominations:
+    """Participant `nominator[i]` named person `nominee[i]` on row `row[i]`. Person p is known as word `word[p]`."""
+
+    nominator: Ints
+    nominee: Ints
+    row: Ints
+    word: Ints
+    findings: tuple[Finding, ...]
+
+
+def read_codes(roster: Roster, meant: Ints, colliding: bool) -> tuple[Ints, tuple[Finding, ...]]:
     """The word by which others would name each participant, or 0."""
     (column,) = roster.roles.get("code", roster.roles["participant"])
-    codes, rows = roster.own(roster.answers(column), column, "codes")
+    codes, rows = roster.own(meant[roster.answers(column)], column, "codes")
     shared = (np.bincount(codes)[codes] > 1) & (codes != 0)
     if shared.any() and not colliding:
         raise roster.sheet.error(
@@ -24,108 +38,66 @@ def read_codes(roster: Roster, colliding: bool) -> tuple[Ints, list[Finding]]:
             "If one person took part twice, keep one interview. If codes collide by design, add --collision-rate.",
             column,
         )
-    lacking = int((codes == 0).sum())
-    if not lacking:
-        return codes, []
-    message = (
-        f"No own code for {counted(lacking, 'participant')} ({roster.sheet.cite(rows[codes == 0])}): "
-        "if others named them, they are counted twice."
-    )
-    return codes, [Finding("missing_codes", message, "Fill in their codes.", evidence={"count": lacking})]
+    message = "Participants with no own code, who count twice if others named them"
+    return codes, roster.sheet.found(rows[codes == 0], "missing_codes", message, "Fill in their codes.")
 
 
-def read_nominations(roster: Roster, codes: Ints, colliding: bool) -> tuple[Ints, Ints, list[Finding]]:
-    """Nominators and nominees as people's numbers, without self-nominations and repeats.
+def without_blanks(roster: Roster, row: Ints, word: Ints, codes: Ints) -> tuple[Ints, Ints, tuple[Finding, ...]]:
+    """The entries that name someone. A word like 999 or DK does only if other codes look like it."""
+    words = roster.words
+    blank = words.missing[word]
+    doubtful = [words.index[each] for each in _DOUBTFUL.split("|") if each in words.index]
+    suspects = np.setdiff1d(word[np.isin(word, doubtful)], codes)
+    if len(suspects):
+        others = words.spelt(np.setdiff1d(distinct(np.append(codes, word[~blank])), suspects))
+        digits = any(map(str.isdecimal, others))
+        letters = any(len(each) <= 4 and shape(each) == "a" for each in others)
+        blank |= np.isin(
+            word, [each for each in suspects if not (digits if words.words[each].isdecimal() else letters)]
+        )
+    found = roster.sheet.found(row[blank & (word != 0)], "missing_words", "Nominees like NA or none, read as empty")
+    return row[~blank], word[~blank], found
 
-    Where codes collide, what looks like either can be someone else, and stays.
-    """
-    _refuse_lists(roster, codes)
-    _refuse_second_rows(roster)
-    named = roster.answers(roster.roles["nominee"])
-    row, place = np.nonzero(named)
-    word, nominator = named[row, place], roster.person[row]
-    person = roster.lookup(codes)
+
+def read_nominations(roster: Roster, row: Ints, word: Ints, codes: Ints, colliding: bool) -> Nominations:
+    """Without self-nominations and repeats. Where codes collide, what looks like either can be someone else."""
+    nominator, person = roster.person[row], roster.lookup(codes)
     oneself = person[word] == nominator
     again = ~oneself
     again[np.unique(nominator * len(person) + word, return_index=True)[1]] = False
-    fillers = list(_fillers(roster, row[again], nominator[again], word[again]))
+    fillers = tuple(_fillers(roster, row[again], nominator[again], word[again]))
     if colliding:
         oneself = again = np.zeros_like(again)
-    findings = [
-        *_dropped(roster, row, oneself, "self_nominations", "self-nomination", "self-nominations"),
-        *_dropped(roster, row, again, "duplicate_nominations", "name listed twice", "names listed twice"),
+    findings = (
+        *roster.sheet.found(row[oneself], "self_nominations", "Self-nominations dropped"),
+        *roster.sheet.found(row[again], "duplicate_nominations", "Repeats within a list dropped"),
         *fillers,
-        *_spellings(roster),
-    ]
+    )
     kept = ~(oneself | again)
-    others = np.flatnonzero(np.bincount(word[person[word] < 0]))
+    # Others are numbered as they are first named, which a change of spelling or of layout does not alter.
+    others, first = np.unique(word[person[word] < 0], return_index=True)
+    others = others[np.argsort(first)]
     person[others] = len(codes) + np.arange(len(others))
-    return nominator[kept], person[word[kept]], findings
-
-
-def _refuse_lists(roster: Roster, codes: Ints) -> None:
-    """Several names in a cell would pass for one stranger. A mark that the participants' codes use is fine."""
-    texts, words = roster.sheet.texts, roster.words
-    own = "".join(words.words[code] for code in codes.tolist())
-    marks = re.compile("[\r\n" + "".join(mark for mark in ",;|" if mark not in own) + "]")
-    listing = np.array([marks.search(text.strip()) is not None for text in texts])
-    for column in roster.roles["nominee"]:
-        roster.sheet.refuse(
-            listing[roster.sheet.cells[:, column]],
-            "the cell seems to hold several names.",
-            "Give each name a row or a column of its own, with no comma, semicolon, bar or line break in it.",
-            column,
-        )
-
-
-def _refuse_second_rows(roster: Roster) -> None:
-    twice = np.bincount(roster.person) > 1
-    if len(roster.roles["nominee"]) > 1 and twice.any():
-        raise roster.sheet.error(
-            roster.person == twice.argmax(),
-            "these rows have the same participant, in a file with one row for each.",
-            "Join the rows if they are one person's, or give each person an id of their own.",
-        )
-
-
-def _dropped(roster: Roster, row: Ints, which: Bools, code: str, one: str, several: str) -> Iterator[Finding]:
-    if number := int(which.sum()):
-        message = f"Dropped {counted(number, one, several)} ({roster.sheet.cite(row[which])})."
-        yield Finding(code, message, severity="note", evidence={"count": number})
+    return Nominations(nominator[kept], person[word[kept]], row[kept], np.append(codes, others), findings)
 
 
 def _fillers(roster: Roster, row: Ints, nominator: Ints, word: Ints) -> Iterator[Finding]:
     """A value such as 0 or 999 in unused cells shows as one person whom many list over and over."""
-    pairs = np.unique(np.stack([word, nominator]), axis=1)
-    lists = np.bincount(pairs[0], minlength=1)
-    if lists.max() >= max(_FILLER_LISTS, len(roster.first_row) / 5):
+    size = len(roster.first_row)
+    lists = np.bincount(np.unique(word * size + nominator) // size, minlength=1)
+    if lists.max() >= max(_FILLER_LISTS, size / 5):
         yield Finding(
             "possible_filler",
             f"One value is repeated within {lists.max():,} lists ({roster.sheet.cite(row[word == lists.argmax()])}) "
             "and was counted as a person. It may be a filler for unused cells.",
-            "If it is, empty those cells.",
+            "If it is, name it with --missing.",
         )
 
 
-def _spellings(roster: Roster) -> Iterator[Finding]:
-    words, sheet = roster.words, roster.sheet
-    cells = sheet.cells[:, roster.roles["nominee"]]
-    unanswered = (words.missing[words.of_text] & (words.of_text != 0))[cells]
-    if number := int(unanswered.sum()):
-        message = f"Read {counted(number, 'nominee cell')} with a word like NA or none as empty."
-        yield Finding("missing_words", message, severity="note", evidence={"count": number})
-    used = words.of_text[np.flatnonzero(np.bincount(sheet.cells[:, roster.identifying].ravel()))]
-    used = used[~words.missing[used]]
-    distinct = np.flatnonzero(np.bincount(used))
-    if number := len(used) - len(distinct):
-        message = f"Merged {counted(number, 'spelling')} differing only in case, spacing, Unicode form or a final .0."
+def spellings(roster: Roster, texts: Ints, unpadded: bool) -> Iterator[Finding]:
+    used = roster.of_text[distinct(texts)]
+    used = used[~roster.words.missing[used]]
+    if number := len(used) - len(distinct(used)):
+        ways = f"case, spacing, Unicode form{', leading zeros' * unpadded} or a final .0"
+        message = f"Merged {counted(number, 'spelling')} differing only in {ways}."
         yield Finding("spellings_merged", message, severity="note", evidence={"count": number})
-    digits = [text for word in distinct.tolist() if (text := words.words[word]).isdecimal()]
-    if number := len(digits) - len({text.lstrip("0") for text in digits}):
-        yield Finding(
-            "leading_zeros",
-            f"{counted(number, 'identifier differs', 'identifiers differ')} from another only by leading zeros, "
-            "as 007 does from 7. They were counted as different people.",
-            "If a spreadsheet dropped the zeros, restore them: one person read as two raises the estimate.",
-            evidence={"count": number},
-        )

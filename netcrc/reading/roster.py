@@ -1,38 +1,30 @@
-"""The rows that hold answers, and whose they are."""
+"""Whose each row is."""
 
 import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from netcrc.reading.columns import Roles
-from netcrc.reading.sheet import Sheet
-from netcrc.reading.words import Words, find_words
+from netcrc.reading.table import Table
+from netcrc.reading.words import distinct, unpadded
 from popsize.arrays import Ints
-from popsize.results import Finding, InputError, counted
 
-IDENTIFYING = ("participant", "code", "recruiter", "nominee")
-_DAMAGED = re.compile(r"-?\d([.,]\d+)?e\+\d+|#(ref!|value!|name\?|div/0!|num!|#+)|.*\ufffd.*")
+IDENTIFYING = ("participant", "code", "recruiter", "nominee", "coupon", "issued")
+_DAMAGED = re.compile(
+    r"-?\d([.,]\d+)?e\+\d+|#(ref!|value!|name\?|div/0!|num!|#+)|\d{4}-\d\d-\d\d 00:00:00|.*\ufffd.*",
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class Roster(Table):
     """Row r of `sheet` belongs to participant `person[r]`, whose first row is `first_row[person[r]]`."""
 
-    sheet: Sheet
-    roles: Roles
-    words: Words
     person: Ints
     first_row: Ints
 
     @property
-    def identifying(self) -> list[int]:
-        return [column for role in IDENTIFYING for column in self.roles.get(role, [])]
-
-    def answers(self, column: int | list[int]) -> Ints:
-        """The words in a column, with 0 for every way of writing that there is no answer."""
-        words = self.words.of_text[self.sheet.cells[:, column]]
-        return np.where(self.words.missing[words], 0, words)
+    def ids(self) -> Ints:
+        return self.of_text[self.sheet.cells[self.first_row, self.roles["participant"][0]]]
 
     def own(self, values: Ints, column: int, what: str) -> tuple[Ints, Ints]:
         """Each participant's one value, and its row. It may stand on any or all of their rows."""
@@ -53,57 +45,36 @@ class Roster:
     def lookup(self, keys: Ints) -> Ints:
         """For each word, the first participant whose key it is, or -1."""
         owner = np.full(len(self.words.words), -1)
-        distinct, first = np.unique(keys, return_index=True)
-        owner[distinct] = first
+        unique, first = np.unique(keys, return_index=True)
+        owner[unique] = first
         owner[0] = -1
         return owner
 
 
-def find_roster(sheet: Sheet, roles: Roles) -> Roster:
-    words = find_words(sheet.texts)
-    sheet = _answered_rows(sheet, roles, words)
-    (column,) = roles["participant"]
-    ids = words.of_text[sheet.cells[:, column]]
-    sheet.refuse(
-        words.missing[ids],
-        "there are answers, but the participant is empty or a word for a missing value.",
-        "Give the participant's id on every row. If such a word is a real id, change it throughout.",
-        column,
-    )
+def find_roster(table: Table) -> Roster:
+    ids = table.answers(table.roles["participant"][0])
     _, first_row, person = np.unique(ids, return_index=True, return_inverse=True)
     rank = np.argsort(np.argsort(first_row))
-    roster = Roster(sheet, roles, words, rank[person], np.sort(first_row))
-    for column in roster.identifying:
-        sheet.refuse(
-            words.where(_DAMAGED.fullmatch, roster.answers(column)),
-            "a spreadsheet or an export has damaged this identifier (as in 1.2E+15 or #REF!).",
+    return Roster(table.sheet, table.roles, table.words, table.of_text, rank[person], np.sort(first_row))
+
+
+def check_identifiers(roster: Roster, row: Ints, word: Ints, ask_zeros: bool) -> None:
+    """Refuse what cannot be mended or known, among words that are to be matched with each other."""
+    words = roster.words
+    used = distinct(word)
+    spelt = dict(zip(words.spelt(used), used.tolist(), strict=True))
+    if damaged := [spelt[each] for each in filter(_DAMAGED.fullmatch, spelt)]:
+        raise roster.sheet.error(
+            row[np.isin(word, damaged)],
+            "a spreadsheet or an export has damaged an identifier (as in 1.2E+15, #REF! or a date).",
             "Export the data again, with the identifiers formatted as text.",
-            column,
         )
-    return roster
-
-
-def _answered_rows(sheet: Sheet, roles: Roles, words: Words) -> Sheet:
-    filled = (words.of_text != 0)[sheet.cells]
-    width = max(column for column, heading in enumerate(sheet.header) if heading) + 1
-    sheet.refuse(
-        filled[:, width:].any(axis=1),
-        "there are more cells than column names.",
-        "Name every column, and put a cell that holds the separator in quotation marks.",
-    )
-    in_use = words.of_text[sheet.cells[:, [column for columns in roles.values() for column in columns]]]
-    (column,) = roles["nominee"][:1]
-    heading = np.array([text.strip() == sheet.header[column] for text in sheet.texts])
-    repeated_header = heading[sheet.cells[:, column]]
-    repeated_header[repeated_header] = [sheet.row(i) == sheet.header for i in np.flatnonzero(repeated_header).tolist()]
-    answered = ~words.missing[in_use].all(axis=1) & ~repeated_header
-    if not answered.any():
-        raise InputError(f"{sheet.name}: there are column names, but no participants.\nAdd the data below them.")
-    skipped = filled.any(axis=1) & ~answered
-    if skipped.any():
-        message = (
-            f"Skipped {counted(int(skipped.sum()), 'row')} with no participant and no answer, "
-            f"or with the column names again ({sheet.cite(skipped)})."
-        )
-        sheet = sheet.noting(Finding("rows_skipped", message, severity="note", evidence={"count": int(skipped.sum())}))
-    return sheet.keep(answered)
+    padded = [each for each in spelt if each[:1] == "0" or "-0" in each or " 0" in each] if ask_zeros else []
+    for each in padded:
+        if (other := spelt.setdefault(unpadded(each), spelt[each])) != spelt[each]:
+            raise roster.sheet.error(
+                row[[(word == spelt[each]).argmax(), (word == other).argmax()]],
+                "two identifiers differ only by leading zeros, as 007 does from 7.",
+                "If a spreadsheet dropped the zeros, add --leading-zeros ignore. "
+                "If these are different people, add --leading-zeros keep.",
+            )

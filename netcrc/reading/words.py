@@ -1,51 +1,102 @@
 """When two cells say the same, and when a cell says nothing."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from itertools import islice
 
 import numpy as np
 
 from popsize.arrays import Bools, Ints
 
-# fmt: off
-MISSING = frozenset({
-    "", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nil", "nobody", "no one", "missing",
-    "unknown", "don't know", "dont know", "refused", ".", "-", "--", "\u2013", "\u2014", "?", "\\n",
-    "-1", "-9", "-99", "-999",
-})
-# fmt: on
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff")) | {0x2019: "'"}
-_FLOATED = re.compile(r"-?\d+\.0")  # what pandas makes of whole numbers in a column with gaps
+_NO_ANSWER = (
+    "|na|n/a|n.a.|n.a|#n/a|#na|<na>|nan|nat|null|(blank)|.|..|...|-|--|---|_|?|??|???|\\n|[]|character(0)"
+    "|-1|-7|-8|-9|-66|-77|-88|-97|-98|-99|-888|-999|-9999"
+    "|none|nil|nobody|no one|no-one|noone|missing|unknown|not known|don't know|dont know|do not know"
+    "|don't remember|refused|declined|no answer|not applicable|prefer not to say|skipped"
+    "|nadie|ninguno|ninguna|no sabe|no sé|ns/nc|no aplica|aucun|aucune|personne|ne sait pas|inconnu"
+    "|ninguém|nenhum|nenhuma|não sabe|não sei|keine|keiner|niemand|weiss nicht|k.a.|nessuno|non so"
+    "|нет|никто|не знаю|немає|hakuna|sijui|tidak ada|tidak tahu|không biết|无|不知道"
+)
+MISSING = frozenset(_NO_ANSWER.split("|"))
+_LOOKALIKES = (
+    dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u2060\ufeff"))
+    | dict.fromkeys(map(ord, "\u2010\u2012\u2013\u2014\u2212"), "-")
+    | {0x2019: "'", 0x131: "i"}  # the capital of a Turkish dotless i is a plain I
+)
+# What spreadsheets and pandas add: an apostrophe or a formula to keep a number as text, and decimals of zero.
+_WRAPPED = re.compile(r"""'+([^']+)|="(.*)"|(-?\d+)[.,]00?""")
+_PADDING = re.compile(r"(?<![^\s-])0+(?=\d+(?![^\s-]))")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*")  # nobody counts people to three decimals
 
 
 def normalise(text: str) -> str:
-    """The text without the differences that a typist cannot see or does not mean."""
+    """The text without the differences that a typist cannot see or does not mean.
+
+    Pseudonyms are computed from this, so any change to it needs a new version of them.
+    """
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).translate(_INVISIBLE).casefold())
+        text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).casefold().replace("i\u0307", "i")
+        text = re.sub(r"(?![0-9])\d", lambda digit: str(int(digit[0])), unicodedata.normalize("NFKC", text))
     text = " ".join(text.lower().split())
-    return text[:-2] if text.endswith(".0") and _FLOATED.fullmatch(text) else text
+    if " " in text:
+        text = text.replace(" -", "-").replace("- ", "-")
+    wrapped = _WRAPPED.fullmatch(text) if text[:1] in "'=" or text[-1:] == "0" else None
+    return normalise(wrapped[wrapped.lastindex or 0]) if wrapped and len(text) < 200 else text
 
 
-@dataclass(frozen=True, eq=False)
+def unpadded(word: str) -> str:
+    return _PADDING.sub("", word) if "0" in word else word
+
+
+def simplify(heading: str) -> str:
+    """A heading in lower case, without accents or punctuation."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading.casefold()))
+
+
+def shape(word: str) -> str:
+    """The pattern of a code, with "a" for its letters and "9" for its numbers."""
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", word))
+
+
+def number(word: str) -> float:
+    """The value of a normalised text, with a decimal point or comma, or NaN."""
+    if _THOUSANDS.fullmatch(word):
+        return float(re.sub(r"\D", "", word))
+    return float(word.replace(",", ".")) if _NUMBER.fullmatch(word) else math.nan
+
+
 class Words:
-    """A sheet's distinct normalised texts. Text i is word `of_text[i]`; word 0 is the empty one."""
+    """The distinct normalised texts met so far, by number. Word 0 is the empty one."""
 
-    words: list[str]
-    of_text: Ints
-    missing: Bools
+    def __init__(self, missing: Iterable[str] = (), unpad: bool = False) -> None:
+        self.spell: Callable[[str], str] = (lambda text: unpadded(normalise(text))) if unpad else normalise
+        self._no_answer = MISSING | set(map(self.spell, missing))
+        self.index = {"": 0}
+        self.words = [""]
+        self.missing: Bools = np.array([True])
+
+    def of(self, texts: Iterable[str]) -> Ints:
+        index = self.index
+        numbers = np.array([index.setdefault(word, len(index)) for word in map(self.spell, texts)], dtype=np.int64)
+        fresh = list(islice(reversed(index), len(index) - len(self.words)))[::-1]
+        self.words += fresh
+        self.missing = np.append(self.missing, np.array([word in self._no_answer for word in fresh], dtype=bool))
+        return numbers
+
+    def spelt(self, among: Ints) -> list[str]:
+        return [self.words[word] for word in among.tolist()]
 
     def where(self, test: Callable[[str], object], among: Ints) -> Bools:
         """For each of these words, whether it passes. Each distinct word is tested once."""
         passes = np.zeros(len(self.words), dtype=bool)
-        passes[among] = True
-        used = np.flatnonzero(passes)
-        passes[used] = [bool(test(self.words[word])) for word in used.tolist()]
+        used = distinct(among)
+        passes[used] = [bool(test(word)) for word in self.spelt(used)]
         return passes[among]
 
 
-def find_words(texts: list[str]) -> Words:
-    index: dict[str, int] = {}
-    of_text = np.array([index.setdefault(normalise(text), len(index)) for text in texts])
-    return Words(list(index), of_text, np.array([word in MISSING for word in index]))
+def distinct(numbers: Ints) -> Ints:
+    """As `np.unique` for words and texts, without its sorting."""
+    return np.flatnonzero(np.bincount(numbers.ravel()))

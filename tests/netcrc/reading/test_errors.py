@@ -17,7 +17,8 @@ RDS = "participant,recruiter,nominee\n"
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
         ("Dear secret-1,\nthank you.\n", "--participant"),
         ("secret-1,secret-2\nsecret-3,secret-4\n", "--participant"),
-        ("participant,secret-1,secret-2\nsecret-1,0,x\n", "--nominee"),
+        ("participant,secret-1,secret-2\nsecret-3,0,1\n", "--nominee"),
+        ("participant,secret-1,secret-2\nsecret-1,0,2\nsecret-2,1,0\n", "row 2: this is a matrix.*number 3"),
         ("participant,age\nsecret-1,30\n", "columns are: 'participant', 'age'"),
         ("ego,respondent,alter\nsecret-1,secret-2,secret-3\n", "any of 'ego', 'respondent'"),
         ("ego,alter,friend\nsecret-1,secret-2,secret-3\n", "any of 'alter', 'friend'"),
@@ -25,7 +26,7 @@ RDS = "participant,recruiter,nominee\n"
         ("participant,nominee\nNA,secret-3\n", "row 2, column 'participant'"),
         ("participant,nominee\nsecret-1,secret-2,secret-3\n", "row 2: there are more cells"),
         ('participant,nominee\nsecret-1,"secret-2\nsecret-3,secret-4\n', "row 2: a quotation mark"),
-        ("participant,nominee\nsecret-1,1.23457E+15\n", "row 2, column 'nominee': a spreadsheet"),
+        ("participant,nominee\nsecret-1,1.23457E+15\n", "row 2: a spreadsheet"),
         ("id,alter1,alter2\nsecret-1,secret-2,\nsecret-1,secret-3,\n", "rows 2 and 3: these rows have the same"),
         ("id,code,nominee\n1,secret-1,\n2,secret-1,\n", "rows 2 and 3, column 'code': different participants"),
         ("id,code,nominee\n1,secret-1,\n1,secret-2,\n", "rows 2 and 3, column 'code': one participant has two"),
@@ -33,7 +34,7 @@ RDS = "participant,recruiter,nominee\n"
         (RDS + "secret-1,,\n\nsecret-2,secret-9,\n", "row 4: the recruiter of this participant is not in the file"),
         (RDS + "secret-1,,\nsecret-2,,\nsecret-3,secret-1,\nsecret-3,secret-2,\n", "rows 4 and 5.*two recruiters"),
         (RDS + "secret-1,,\nsecret-2,seed,\nsecret-2,secret-1,\n", "rows 3 and 4.*two recruiters"),
-        (RDS + "secret-1,secret-1,\n", "row 2: recruitment runs in a loop"),
+        (RDS + "secret-0,,\nsecret-1,secret-1,\n", "row 3: recruitment runs in a loop"),
         (
             RDS + "secret-0,,\nsecret-1,secret-3,\nsecret-2,secret-1,\nsecret-3,secret-2,\nsecret-4,secret-3,\n",
             "rows 3, 4 and 5: recruitment runs in a loop",
@@ -47,12 +48,6 @@ def test_an_error_names_the_file_the_place_and_the_cure_and_no_person(write, con
     assert problem.startswith("survey.csv")
     assert cure.endswith(".")
     assert "secret" not in problem + cure
-
-
-def test_several_names_in_a_cell_do_not_pass_for_one_person(write):
-    with pytest.raises(netcrc.InputError, match=r"row 2.*several names"):
-        netcrc.read_survey(write("participant,nominee\na,b; c\n"))
-    assert netcrc.read_survey(write('participant,nominee\n"Li, Al","Wu, Bo"\n')).observed == 2
 
 
 @pytest.mark.parametrize(

@@ -81,9 +81,12 @@ def test_columns_by_keyword_and_pattern(write):
 
 
 def test_identifiers_are_text(write):
-    survey = netcrc.read_survey(write("participant,nominee\n007,1e3\n7,1000\n1.10,1.1\n"))
-    assert (survey.participants, survey.observed) == (3, 6)
-    assert codes(survey)["leading_zeros"].evidence == {"count": 1}
+    path = write("participant,nominee\n007,1e3\n7,1000\n1.10,1.1\n")
+    with pytest.raises(netcrc.InputError, match=r"rows 2 and 3(.|\n)*--leading-zeros ignore.*--leading-zeros keep"):
+        netcrc.read_survey(path)
+    two, one = (netcrc.read_survey(path, leading_zeros=answer) for answer in ("keep", "ignore"))
+    assert (two.participants, two.observed, one.participants, one.observed) == (3, 6, 2, 5)
+    assert "leading zeros" in codes(one)["spellings_merged"].message
 
 
 def test_numbers_that_pandas_turned_into_floats_still_match(write):
@@ -105,22 +108,23 @@ def test_what_is_dropped_is_counted(write):
 
 
 def test_a_filler_and_a_missing_code_are_warned_of(write):
-    survey = netcrc.read_survey(write("id,code,peer1,peer2,peer3\n1,a,b,999,999\n2,b,a,999,999\n3,,999,999,999\n"))
+    survey = netcrc.read_survey(write("id,code,peer1,peer2,peer3\n1,11,12,999,999\n2,12,11,999,999\n3,,999,999,999\n"))
     assert {code for code, each in codes(survey).items() if each.severity == "warning"} == {
         "possible_filler",
         "missing_codes",
     }
 
 
-@pytest.mark.parametrize("layout", ["long", "wide", "typed by hand"])
-def test_a_survey_of_a_real_network(shared, run, monkeypatch, layout):
+def test_every_layout_of_a_survey_of_a_real_network(shared, run, monkeypatch):
     monkeypatch.chdir(shared / "surveys")
     cases = json.loads((shared / "surveys" / "cases.json").read_text())
-    result = run("analyse", *cases["cases"][layout]["arguments"], "--json", "--resamples", 100).json
-    found = {key: result["survey"][key] for key in ("participants", "seeds")}
-    assert (
-        found | {"tables": {name: each["frequencies"] for name, each in result["tables"].items()}} == cases["expected"]
-    )
+    assert len(cases["cases"]) >= 12
+    for layout, case in cases["cases"].items():
+        result = run("analyse", *case["arguments"], "--json", "--resamples", 100)
+        assert "192.0.2" not in result.out
+        found = {key: result.json["survey"][key] for key in ("participants", "seeds")}
+        found["tables"] = {name: each["frequencies"] for name, each in result.json["tables"].items()}
+        assert found == cases["expected"] | ({} if case["recruitment"] else {"seeds": None}), layout
 
 
 def test_colliding_codes_keep_every_nomination(write):
