@@ -11,6 +11,7 @@ from netcrc.dependence import TwoByTwo, two_by_two
 from netcrc.description import Description, describe
 from netcrc.estimators.piatek import advise, choose_table
 from netcrc.findings import review
+from netcrc.near_duplicates import weigh_near_duplicates
 from netcrc.report import Reportable
 from netcrc.report.page import Page
 from netcrc.strata import Strata, stratify
@@ -93,6 +94,7 @@ def analyse(
     captures = count_captures(survey)
     advice = advise(captures, used, settings, np.random.default_rng(settings.seed))
     findings = [*review(captures, used, advice), *about_strata, *survey.findings]
+    findings += weigh_near_duplicates(survey, lambda each: estimate_size(each, design=used, confidence_level=None))
     if design is None and survey.recruiter is None:
         message = "No recruiter column, so this was analysed as a random sample."
         cure = "If people recruited each other, name the column with --recruiter, or add --design rds."
