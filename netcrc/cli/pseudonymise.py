@@ -1,0 +1,60 @@
+"""netcrc pseudonymise"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netcrc.cli import reading
+
+
+def pseudonymise(
+    context: typer.Context,
+    files: reading.Files,
+    key_file: Annotated[Path, typer.Option(metavar="KEY", help="A file with a secret of 16 characters or more.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")],
+    keep: Annotated[list[str] | None, reading.column("Also keep this column, to stratify by. Can repeat.")] = None,
+    short_codes: Annotated[
+        int | None, typer.Option(metavar="N", min=2, help="Use only N different codes, which collide on purpose.")
+    ] = None,
+    participant: reading.Participant = None,
+    code: reading.Code = None,
+    nominee: reading.Nominee = None,
+    recruiter: reading.Recruiter = None,
+    degree: reading.Degree = None,
+    coupon: reading.Coupon = None,
+    issued: reading.Issued = None,
+    sheet: reading.Sheet = None,
+    encoding: reading.Encoding = None,
+    missing: reading.Missing = None,
+    leading_zeros: reading.LeadingZeros = None,
+    aliases: reading.Aliases = None,
+    collision_rate: reading.CollisionRate = None,
+) -> None:
+    """Write the same survey without its identifiers.
+
+    Whoever has the key can test a guess at a name, and the pattern of ties can itself identify people.
+    """
+    from netcrc import pseudonyms
+    from netcrc.files import write_file
+    from netcrc.reading.assembly import read
+    from netcrc.reading.options import Options
+    from netcrc.report.terminal import inert
+
+    reading.check_files([out], [*files, key_file, aliases])
+    key = pseudonyms.read_key(key_file)
+    found = read(files, Options(**reading.reading_options(context)))
+    write_file(out, pseudonyms.pseudonymise(found, key, keep or (), short_codes), private=True)
+    survey = found.survey
+    lines = [f"{role}: {', '.join(names)}" for role, names in survey.columns.items()]
+    lines += [f"{'!' if each.severity == 'warning' else '-'} {each.message} {each.advice}" for each in survey.findings]
+    if pairs := len(survey.near_duplicates):
+        lines.append(
+            f"! Pairs of codes that are nearly the same: {pairs:,}. Their pseudonyms are not, so check them now, "
+            "with netcrc analyse --review."
+        )
+    lines.append(f"The survey of {survey.participants:,} participants is in {out.absolute()}")
+    if (rate := pseudonyms.collision_rate(survey.collision_rate, short_codes)) is not None:
+        lines.append(f"Analyse it with --collision-rate {rate:.6g}")
+    print(inert("\n".join(map(str.rstrip, lines))), file=sys.stderr)
