@@ -48,7 +48,7 @@ def find_header(sheet: Sheet, asked: Asked) -> Sheet:
     def score(index: int) -> tuple[int, int]:
         row = sheet.row(index)
         roles, filled = match(row, asked), sum(map(bool, row))
-        return len(roles) * (filled > 1), min(filled, 2)
+        return len(roles) * (filled > 1), (filled > 1) + (filled > len(row) / 2)
 
     best, most = 0, (-1, 0)
     for index in range(min(len(sheet.cells), _TITLE_ROWS)):
@@ -123,8 +123,11 @@ def check_roles(table: Table, asked: Asked) -> None:
 
 
 def unclear(tables: Sequence[Table], problem: str, role: str) -> InputError:
-    headings = [heading for table in tables if _surely_header(table) for heading in table.sheet.header if heading]
-    shown = list(dict.fromkeys(map(repr, headings)))
+    sheets = [table.sheet for table in tables if _surely_header(table)]
+    # A heading over nothing may be data that a lost line end has joined to the header.
+    shown = list(
+        {repr(h): 0 for s in sheets for h, cells in zip(s.header, s.cells.T, strict=True) if h and cells.any()}
+    )
     listing = f" The columns are: {', '.join(shown[:_MOST_LISTED])}{', ...' * (len(shown) > _MOST_LISTED)}."
     return InputError(
         f"{name_of(tables)}: {problem}{listing if shown else ''}\n"
@@ -145,8 +148,12 @@ def _surely_header(table: Table) -> bool:
     below = [set(table.words.spelt(column)) - {""} for column in table.answers(list(range(len(header))))[:1000].T]
     pairs = [(heading, values) for heading, values in zip(header, below, strict=True) if heading]
     everything = set().union(*below)
+    coded = [value for value in everything if len(value) > 3 and "9" in shape(value)][:1000]
     like_data = any(
-        heading in everything or ("9" in shape(heading) and shape(heading) in set(map(shape, values)))
+        heading in everything
+        or number(heading) >= 0
+        or any(value in heading for value in coded)
+        or ("9" in shape(heading) and shape(heading) in set(map(shape, values)))
         for heading, values in pairs
     )
     ticks = sum(all(len(value) < 2 or value in ("true", "false", "yes", "no") for value in each) for _, each in pairs)

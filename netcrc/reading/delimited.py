@@ -45,7 +45,7 @@ def marked_encoding(raw: bytes) -> str | None:
 def _decode(raw: bytes, name: str, given: str | None) -> tuple[str, tuple[Finding, ...]]:
     findings: tuple[Finding, ...] = ()
     try:
-        text = raw.decode(marked_encoding(raw) or given or _unmarked_utf16(raw[:200]) or "utf-8")
+        text = raw.decode(marked_encoding(raw) or given or _unmarked_utf16(raw[:1000]) or "utf-8")
     except LookupError:
         raise InputError(f"{name}: there is no encoding {given!r}.\nGive one such as cp1251 or utf-8.") from None
     except UnicodeError:
@@ -59,8 +59,9 @@ def _decode(raw: bytes, name: str, given: str | None) -> tuple[str, tuple[Findin
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
+    """Its separators and line ends have a zero byte, always on the same side."""
     even, odd = start[::2].count(0), start[1::2].count(0)
-    return None if abs(even - odd) < max(len(start) / 8, 1) else "utf-16-be" if even > odd else "utf-16-le"
+    return None if abs(even - odd) < max(start.count(b"\n"), 3) else "utf-16-be" if even > odd else "utf-16-le"
 
 
 def _has_utf8_letters(raw: bytes) -> bool:

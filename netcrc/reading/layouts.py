@@ -8,11 +8,11 @@ import numpy as np
 from netcrc.reading.rows import TOTAL
 from netcrc.reading.sheet import Sheet, numbering
 from netcrc.reading.table import Table
-from netcrc.reading.words import normalise, number
+from netcrc.reading.words import distinct, normalise, number
 from popsize.results import Finding, InputError
 
-_TICKS = frozenset({"1", "x", "y", "yes", "true", "\u2713"})
-_BLANKS = frozenset({"", "0", "n", "no", "false"})
+_TICKS = frozenset({"x", "y", "yes", "true", "\u2713"})
+_BLANKS = frozenset({"", "n", "no", "false"})
 
 
 def under_preamble(sheet: Sheet) -> Sheet | None:
@@ -41,21 +41,30 @@ def unfold_matrix(table: Table) -> Table:
     sheet, words = table.sheet, table.words
     if not sheet.cells.size or len(table.columns("nominee")) == 1:
         return table
-    (own, *_) = table.columns("participant") or [0]
-    about = {role: columns for role, columns in table.roles.items() if role not in ("participant", "nominee")}
-    kept = [own, *(column for columns in about.values() for column in columns)]
     heads = words.of(sheet.header)
-    others = ~words.missing[heads] & ~words.where(TOTAL.fullmatch, heads)
+    about = {role: columns for role, columns in table.roles.items() if role not in ("participant", "nominee")}
+    # The rows are labelled by the column whose values come back as headings.
+    heading = np.zeros(len(words.words), dtype=bool)
+    heading[heads] = ~words.missing[heads]
+    labels = table.columns("code") or table.columns("participant") or list(range(len(heads)))
+    returning = [np.count_nonzero(heading[distinct(table.answers(column))]) for column in labels]
+    own = (table.columns("participant") or [labels[int(np.argmax(returning))]])[0]
+    kept = [own, *(column for columns in about.values() for column in columns)]
+    others = heading[heads] & ~words.where(TOTAL.fullmatch, heads)
     others[kept] = False
-    people = np.flatnonzero(others)
-    if not np.isin(heads[people], table.answers(table.columns("code")[:1] or [own])).any():
+    if not (max(returning) and others.any()):
         return table
+    people = np.flatnonzero(others)
     marks = table.answers(people.tolist())
     marks[words.where(TOTAL.fullmatch, table.answers(own))] = 0
-    ticked = words.where(_TICKS.__contains__, marks)
-    odd = ~ticked & ~words.where(_BLANKS.__contains__, marks)
-    if odd.sum() > (marks != 0).sum() / 2 and odd.any(axis=0).mean() > 0.5:
+    ticked = words.where(lambda word: word in _TICKS or number(word) == 1, marks)
+    odd = ~ticked & ~words.where(lambda word: word in _BLANKS or number(word) == 0, marks)
+    # A column with no mark at all, such as the district, describes the participant.
+    traits = (odd.sum(axis=0) > 1) & (odd == (marks != 0)).all(axis=0)
+    if traits.mean() > 0.5 or odd[:, ~traits].sum() > (marks[:, ~traits] != 0).sum() / 2:
         return table
+    kept += people[traits].tolist()
+    people, ticked, odd = people[~traits], ticked[:, ~traits], odd[:, ~traits]
     sheet.refuse(
         odd.any(axis=1),
         f"this is a matrix, but column number {people[odd.any(axis=0).argmax()] + 1} holds more than 0 and 1.",

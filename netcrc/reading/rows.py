@@ -10,7 +10,7 @@ from netcrc.reading.words import distinct, simplify
 from popsize.arrays import Bools
 
 TOTAL = re.compile(r"((grand |sub-?)?totals?|totale|sum|summe|suma|gesamt|итого|всего|jumlah|合计)\b[\s\d:=().n]*")
-_DECORATION = re.compile(r'```.*|~~~.*|# .*|[-=_*:+ ]{3,}|\{"importid".*')
+_DECORATION = re.compile(r"```.*|~~~.*|# .*|[-=_*:+ ]{3,}")
 _DITTO = frozenset({'"', "''", "\u201d", "\u3003", "ditto", "idem"})
 _DISOWNED = {"status": "survey preview", "distributionchannel": "preview", "reviewstate": "rejected"}
 
@@ -59,6 +59,8 @@ def stray_rows(table: Table, column: int) -> Bools:
     again = table.of_text[sheet.cells[:, column]] == heads[column]
     stray[again] |= (table.of_text[sheet.cells[again]] == heads).all(axis=1)
     stray[rows[0]] |= _holds_labels(table, rows[0], column)
+    for number, word in enumerate(words.spelt(first[rows[:2]]), 1):  # Qualtrics ends its headings with these
+        stray[rows[:number]] |= word.startswith('{"importid"')
     # Remarks stand alone in their rows, below the data.
     full = np.flatnonzero((filled.sum(axis=1) > 1) & ~stray)
     if len(full) and len(alone := rows[rows > full[-1]]):
