@@ -11,7 +11,14 @@ from netcrc.reading.degrees import read_degrees
 from netcrc.reading.groupings import read_groupings
 from netcrc.reading.joining import join
 from netcrc.reading.lists import unfold
-from netcrc.reading.nominations import Nominations, read_codes, read_nominations, spellings, without_blanks
+from netcrc.reading.nominations import (
+    Nominations,
+    overlooked_codes,
+    read_codes,
+    read_nominations,
+    spellings,
+    without_blanks,
+)
 from netcrc.reading.options import Options, several
 from netcrc.reading.recruitment import read_recruiters
 from netcrc.reading.roster import Roster, check_identifiers, find_roster
@@ -92,6 +99,7 @@ def read(source: Source, options: Options) -> Reading:
             *sheet.findings,
             *about_codes,
             *named.findings,
+            *overlooked_codes(roster, named),
             *about_blanks,
             *spellings(roster, identifiers, options.leading_zeros == "ignore"),
             *sheet.found(renamed, "aliases_applied", "Codes replaced as the file of aliases says"),

@@ -15,6 +15,8 @@ _MARKS = (  # UTF-32 comes first, as its mark begins with that of UTF-16
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
+# Windows' code pages, and those of old Macs and DOS.
+_CODE_PAGES = [*(f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 950, 850, 866)), "gb18030", "mac_roman"]
 _SAMPLE = 100_000
 _SAVE_AS_CSV = 'Save the table as "CSV UTF-8".'
 
@@ -49,10 +51,13 @@ def _decode(raw: bytes, name: str, given: str | None) -> tuple[str, tuple[Findin
     except LookupError:
         raise InputError(f"{name}: there is no encoding {given!r}.\nGive one such as cp1251 or utf-8.") from None
     except UnicodeError:
-        guess = None if given or b"\0" in raw or _has_utf8_letters(raw) else _code_page(raw)
+        western = _looks_western(raw)
+        unknown = given or b"\0" in raw or _has_utf8_letters(raw)
+        guess = None if unknown else "cp1252" if western else _code_page(raw)
         text = raw.decode(guess) if guess else "\0"
         message = f"The file is not UTF-8, and was read as {guess}."
-        findings = (Finding("encoding_assumed", message, "If that is wrong, add --encoding.", "note"),)
+        cure = "If that is wrong, add --encoding: capital and small letters may not have matched."
+        findings = (Finding("encoding_assumed", message, cure, "note" if western else "warning"),)
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file, or its encoding is unknown or mixed.\n{_SAVE_AS_CSV}")
     return text.lstrip("\ufeff").rstrip("\x1a"), findings  # old Windows programs end a file with this
@@ -71,17 +76,19 @@ def _has_utf8_letters(raw: bytes) -> bool:
     return valid > len(accented) / 5  # some lines of a code page are valid UTF-8 by chance
 
 
-def _code_page(raw: bytes) -> str | None:
-    """Windows-1252 where it makes sense, since detectors mistake short codes in it for other languages."""
-    western = raw.decode("cp1252", errors="replace")
-    runs = re.findall(r"[^\x00-\x7f\xa0\u2013\u2014\u2018-\u201d]+", western[:_SAMPLE])
+def _looks_western(raw: bytes) -> bool:
+    """Detectors mistake short codes in Windows-1252 for other languages, so it comes first where it makes sense."""
+    text = raw.decode("cp1252", errors="replace")
+    runs = re.findall(r"[^\x00-\x7f\xa0\u2013\u2014\u2018-\u201d]+", text[:_SAMPLE])
     odd = sum(len(run) > 2 or re.search(r"[^\xc0-\xff]", run) is not None for run in runs)
-    if "\ufffd" not in western and odd <= len(runs) / 4:
-        return "cp1252"
+    return "\ufffd" not in text and odd <= len(runs) / 4
+
+
+def _code_page(raw: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    best = from_bytes(raw).best()
-    return best.encoding if best else None if "\ufffd" in western else "cp1252"
+    best = from_bytes(raw, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else None if "\ufffd" in raw.decode("cp1252", errors="replace") else "cp1252"
 
 
 def _without_padding(text: str, separator: str) -> str:

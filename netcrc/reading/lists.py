@@ -62,10 +62,13 @@ def _splitter(own: list[str], cells: list[str]) -> Callable[[str], list[str]]:
     strong = re.compile(f"[\r\n\t{''.join(marks)}]")
     shapes = {each for each in map(shape, own) if "9" in each}
 
+    shortest = min(map(len, own), default=0)
+
     def parted(entry: str) -> list[str]:
         pieces = [piece for piece in _WEAK.split(entry) if piece]
         words = list(map(normalise, pieces))
         several = len(pieces) > 1 and shape(normalise(entry)) not in shapes and not MISSING.issuperset(words)
+        several = several and max(map(len, words)) >= shortest  # not the groups of a telephone number
         return pieces if several and all(shape(word) in shapes or word in MISSING for word in words) else [entry]
 
     def split(cell: str) -> list[str]:

@@ -94,6 +94,22 @@ def _fillers(roster: Roster, row: Ints, nominator: Ints, word: Ints) -> Iterator
         )
 
 
+def overlooked_codes(roster: Roster, named: Nominations) -> Iterator[Finding]:
+    """No participant is named, but what an unused column calls them is."""
+    size = len(roster.first_row)
+    if "code" in roster.roles or (named.nominee < size).any():
+        return
+    for column in sorted(set(range(len(roster.sheet.header))) - set(roster.columns(*roster.roles))):
+        values = distinct(roster.answers(column))
+        values = values[values != 0]
+        if 0.8 * size < len(values) <= size and (hits := int(np.isin(values, named.word[size:]).sum())) > 1:
+            yield Finding(
+                "codes_overlooked",
+                f"No participant's id is named, but {hits:,} values in column {roster.sheet.header[column]!r} are.",
+                "If that column has the participants' own codes, name it with --code, or they count twice.",
+            )
+
+
 def spellings(roster: Roster, texts: Ints, unpadded: bool) -> Iterator[Finding]:
     used = roster.of_text[distinct(texts)]
     used = used[~roster.words.missing[used]]

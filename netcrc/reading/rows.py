@@ -9,8 +9,9 @@ from netcrc.reading.table import PERSONAL, Table
 from netcrc.reading.words import distinct, simplify
 from popsize.arrays import Bools
 
-TOTAL = re.compile(r"((grand |sub-?)?totals?|totale|sum|summe|suma|gesamt|итого|всего|jumlah|合计)\b[\s\d:=().n]*")
+TOTAL = re.compile(r"((grand |sub-?)?totals?|totale|sum|summe|gesamt|итого|всего|jumlah|合计)\b[\s\d:=().n]*")
 _DECORATION = re.compile(r"```.*|~~~.*|# .*|[-=_*:+ ]{3,}")
+_FIGURE = re.compile(r"$|=|[\d.,]+($|[ %])|n ?=")
 _DITTO = frozenset({'"', "''", "\u201d", "\u3003", "ditto", "idem"})
 _DISOWNED = {"status": "survey preview", "distributionchannel": "preview", "reviewstate": "rejected"}
 
@@ -51,10 +52,11 @@ def stray_rows(table: Table, column: int) -> Bools:
     if not len(rows):
         return stray
     first = table.of_text[sheet.cells[np.arange(len(filled)), filled.argmax(axis=1)]]
-    stray |= words.where(lambda word: _DECORATION.fullmatch(word) or TOTAL.fullmatch(word), first) & (
-        # A total stands before or in this column. Further right it is someone's answer.
-        filled.argmax(axis=1) <= column
-    )
+    stray |= words.where(_DECORATION.fullmatch, first)
+    totals = np.flatnonzero(words.where(TOTAL.fullmatch, first))
+    # A name or a place can be spelt like a total, but then there is more than figures beside it.
+    figures = words.where(_FIGURE.match, table.answers(list(range(len(sheet.header))))[totals])
+    stray[totals] |= (~figures).sum(axis=1) <= 1
     heads = words.of(sheet.header)
     again = table.of_text[sheet.cells[:, column]] == heads[column]
     stray[again] |= (table.of_text[sheet.cells[again]] == heads).all(axis=1)

@@ -56,6 +56,17 @@ def test_what_may_be_a_name_stays_one(write):
     assert netcrc.read_survey(path, missing="dk").observed == 6
 
 
+def test_a_name_like_a_total_and_a_telephone_number_stay_whole(write):
+    assert netcrc.read_survey(write("ego,alter\nAnn,Sum\nSum,Ann\n")).participants == 2
+    assert len(netcrc.read_survey(write("ego,alter\n0700000001,0700 000 002\n")).nominee) == 1
+
+
+def test_own_codes_under_an_unusual_heading_are_pointed_out(write):
+    path = write("id,nickname,friend\n1,Ann,Bo\n2,Bo,Ann\n3,Cy,Di\n")
+    assert "'nickname'" in codes(netcrc.read_survey(path))["codes_overlooked"].message
+    assert not netcrc.read_survey(path, code="nickname").findings
+
+
 def test_a_number_with_thousands_is_not_a_list(write):
     with pytest.raises(netcrc.InputError, match=r"row 3.*thousands"):
         netcrc.read_survey(write("ego;alter\n1234;5\n5;1,234\n"))

@@ -86,7 +86,7 @@ def test_other_scripts(write, encoding, given):
     text = "участник;знакомый\nМария;Иван\nмария;Ольга Петрова\nИВАН;ольга петрова\nСергей;не знаю\nАлексей;Мария\n"  # noqa: RUF001
     survey = netcrc.read_survey(write(text.encode(encoding)), participant="Участник", nominee="знак*", encoding=given)
     assert tables_of(survey) == plain_tables({"m": ["i", "o"], "i": ["o"], "s": [], "a": ["m"]})
-    assert ("encoding_assumed" in codes(survey)) == (encoding == "cp1251")
+    assert [f.severity for f in survey.findings if f.code == "encoding_assumed"] == ["warning"] * (encoding == "cp1251")
 
 
 def test_mixed_encodings_are_refused(write):
