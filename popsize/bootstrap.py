@@ -1,13 +1,13 @@
-"""Percentile intervals from the imputed bootstrap (Anan, Böhning and Maruotti 2017)."""
+"""Percentile intervals from the three bootstraps of a frequency table (Lerdsuwansri and others 2025)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 
-from popsize.arrays import Floats
+from popsize.arrays import Floats, Ints
 from popsize.estimators.contract import Estimator
 from popsize.frequencies import Counts
 from popsize.results import Estimate, InputError
@@ -46,21 +46,48 @@ class Resamples:
 
     least: Floats
     most: Floats
+    selected: Mapping[str, int] | None = None
 
     def __add__(self, other: "Resamples") -> "Resamples":
         return Resamples(self.least + other.least, self.most + other.most)
 
     def shifted(self, by: float) -> "Resamples":
-        return Resamples(self.least + by, self.most + by)
+        return Resamples(self.least + by, self.most + by, self.selected)
 
 
 def imputed_bootstrap(
     counts: Counts, estimator: Estimator, unseen: float, n_resamples: int, rng: np.random.Generator
 ) -> Resamples:
     """Redraw the whole estimated population, drop those not seen, and estimate again."""
-    counts = counts.head() if estimator.head_only else counts
-    parts = [estimator.bounds(redraw(counts, np.full(size, unseen), rng)) for size in batches(counts, n_resamples)]
-    return Resamples(*map(np.concatenate, zip(*parts, strict=True)))
+    return bootstrap(counts, estimator, unseen, n_resamples, rng, "imputed_bootstrap")
+
+
+@np.errstate(all="ignore")
+def bootstrap(
+    counts: Counts, estimator: Estimator, unseen: float, n_resamples: int, rng: np.random.Generator, kind: str
+) -> Resamples:
+    """Algorithm 1 (imputed) redraws the estimated population, and Algorithm 3 (nonparametric) only those seen.
+
+    Algorithm 2 (double) redraws a population whose size comes from a resample of the third kind.
+    """
+    counts = estimator.reads(counts) if estimator.reads else counts
+    selection = estimator.selection
+
+    def batch(size: int) -> tuple[Floats, Floats, Ints]:
+        imputed = np.full(size, unseen if kind == "imputed_bootstrap" else 0.0)
+        if kind == "double_bootstrap":
+            imputed = estimator.bounds(redraw(counts, imputed, rng))[1] - counts.n
+        sound = np.isfinite(imputed)
+        tables = redraw(counts, np.where(sound, imputed, 0), rng)
+        winner, again = selection.choose(tables) if selection else (np.zeros(size, int), estimator.unseen(tables))
+        least, most = estimator.bounds(tables, again)
+        return least, np.where(sound, most, np.inf), winner[~np.isnan(again)]
+
+    least, most, winners = map(np.concatenate, zip(*map(batch, batches(counts, n_resamples)), strict=True))
+    if selection is None:
+        return Resamples(least, most)
+    wins = np.bincount(winners, minlength=len(selection.models)).tolist()
+    return Resamples(least, most, dict(zip(selection.models, wins, strict=True)))
 
 
 def batches(counts: Counts, n_resamples: int) -> Iterator[int]:
@@ -101,5 +128,6 @@ def with_interval(
         confidence_level=settings.confidence_level,
         n_resamples=len(resamples.most),
         failed_resamples=len(resamples.most) - len(sound),
+        selected=resamples.selected,
         seed=settings.seed,
     )

@@ -1,44 +1,49 @@
 """From a frequency table to population sizes with their intervals."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
-from popsize.bootstrap import Settings, imputed_bootstrap, with_interval
-from popsize.estimators import ESTIMATORS, find_estimator
+from popsize.bootstrap import Settings, bootstrap, with_interval
+from popsize.estimators import ESTIMATORS
 from popsize.estimators.contract import Estimator
-from popsize.frequencies import Frequencies, FrequencyTable, as_table
-from popsize.results import Estimate, NotEstimable
-from popsize.seeds import Rng
+from popsize.frequencies import FrequencyTable
+from popsize.intervals import ANALYTIC, with_variance
+from popsize.results import Estimate, InputError, NotEstimable
 
 
-def estimate(
-    frequencies: Frequencies,
-    *,
-    method: str,
-    family: str = "poisson",
-    confidence_level: float | None = 0.95,
-    n_resamples: int = 10_000,
-    rng: Rng = None,
-) -> Estimate:
-    """The size of the population in which f1 units were seen once, f2 twice, and so on.
-
-    `confidence_level=None` skips the interval. Raises `NotEstimable` where the estimate does not exist.
-    """
-    settings = Settings.checked(confidence_level, n_resamples, rng)
-    return apply(find_estimator(method, family), as_table(frequencies), settings)
-
-
-def apply(estimator: Estimator, table: FrequencyTable, settings: Settings) -> Estimate:
-    unseen = estimator.point(table.counts)
+@np.errstate(all="ignore")
+def apply(estimator: Estimator, table: FrequencyTable, settings: Settings, interval: str | None = None) -> Estimate:
+    """The interval is by default the double bootstrap where a model is selected, and otherwise the imputed."""
+    counts, selection = table.counts, estimator.selection
+    interval = interval or ("double_bootstrap" if selection and len(selection.models) > 1 else "imputed_bootstrap")
+    if not offers(estimator, table, interval):
+        raise InputError(f"This estimate has no {interval} interval. Leave the interval out, for a bootstrap.")
+    unseen = estimator.point(counts)
     point = Estimate(method=estimator.method, family=estimator.family, size=table.observed + unseen)
+    if selection:
+        point = replace(point, model=selection.models[int(selection.choose(counts)[0])])
     if settings.confidence_level is None:
         return point
+    if interval in ANALYTIC and estimator.variance:
+        variance = float(estimator.variance(counts, np.asarray(unseen)))
+        return with_variance(point, variance, table.observed, settings.confidence_level, interval)
     # Each estimate starts from the seed itself, so that it is the same alone as among the others.
     rng = np.random.default_rng(settings.seed)
-    resamples = imputed_bootstrap(table.counts, estimator, unseen, settings.n_resamples, rng)
-    return with_interval(point, resamples, settings, table.observed)
+    resamples = bootstrap(counts, estimator, unseen, settings.n_resamples, rng, interval)
+    return with_interval(point, resamples, settings, table.observed, interval)
 
 
-def estimate_all(table: FrequencyTable, settings: Settings) -> tuple[Estimate, ...]:
+def offers(estimator: Estimator, table: FrequencyTable, interval: str | None) -> bool:
+    if interval in ANALYTIC:  # a likelihood's variance formula does not allow for censoring
+        return estimator.variance is not None and (table.pooled is None or estimator.reads is not None)
+    return interval != "parametric_bootstrap"
+
+
+def estimate_all(
+    table: FrequencyTable, settings: Settings, estimators: Iterable[Estimator] = ESTIMATORS.values()
+) -> tuple[Estimate, ...]:
     """Every estimator's answer; one that does not exist carries its reason."""
 
     def attempt(estimator: Estimator) -> Estimate:
@@ -47,4 +52,4 @@ def estimate_all(table: FrequencyTable, settings: Settings) -> tuple[Estimate, .
         except NotEstimable as error:
             return Estimate(method=estimator.method, family=estimator.family, reason=str(error))
 
-    return tuple(map(attempt, ESTIMATORS.values()))
+    return tuple(map(attempt, estimators))

@@ -1,8 +1,9 @@
 """Frequency tables: the checked one that users hold, and the array form that estimators work on."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -22,10 +23,12 @@ class Counts:
 
     `x` starts 0, 1, 2, 3, so that `counts[2]` is f2, and the zero class is empty. Further on it holds only
     the classes in use and the class after each, so one count in the thousands costs two columns.
+    The class of the count `pooled`, if any, also holds every larger count.
     """
 
     x: Ints
     f: Floats
+    pooled: int | None = None
 
     def __getitem__(self, count: int) -> Floats:
         return self.f[..., count]
@@ -33,20 +36,22 @@ class Counts:
     @cached_property
     def n(self) -> Floats:
         """Units seen."""
-        return self.f.sum(axis=-1)
+        return self.f @ np.ones(len(self.x))  # much quicker than a sum over a short axis
 
     @cached_property
     def total(self) -> Floats:
-        """Captures in all."""
-        return (self.f * self.x).sum(axis=-1)
+        """Captures in all; with a pooled class, the fewest that there can be."""
+        return self.f @ self.x.astype(float)
 
     def at_least(self, count: int) -> "Counts":
-        return Counts(self.x, self.f * (self.x >= count))
+        return replace(self, f=self.f * (self.x >= count))
 
-    def head(self) -> "Counts":
-        """The same n, f1, f2 and f3, with all the other units in a fourth class."""
-        rest = self.f[..., 4:].sum(axis=-1, keepdims=True)
-        return Counts(np.arange(5), np.concatenate([self.f[..., :4], rest], axis=-1))
+    def head(self, last: int = 3) -> "Counts":
+        """A class for every count up to `last`, and all the other units pooled in the next."""
+        kept = self.x <= last
+        f = np.zeros((*self.f.shape[:-1], last + 2))
+        f[..., self.x[kept]], f[..., -1] = self.f[..., kept], self.f[..., ~kept].sum(axis=-1)
+        return Counts(np.arange(last + 2), f, min(self.pooled or last + 1, last + 1))
 
     def collapsed(self) -> "Counts":
         """Each table with all that lies beyond its first gap moved into the gap."""
@@ -54,21 +59,44 @@ class Counts:
         gaps = np.cumsum(~filled & np.logical_or.accumulate(filled, axis=-1), axis=-1)
         head = np.where(gaps == 0, self.f, 0)
         tail = (self.n - head.sum(axis=-1))[..., None]
-        return Counts(self.x, np.where((gaps == 1) & ~filled, tail, head))
+        return replace(self, f=np.where((gaps == 1) & ~filled, tail, head))
+
+
+def draw_tables(probabilities: Floats, size: int, tables: int, rng: np.random.Generator) -> Counts:
+    """What is seen of `tables` populations of this size, whose counts 0, 1, ... have these probabilities."""
+    f = rng.multinomial(size, probabilities, tables)
+    f[:, 0] = 0
+    last = int(np.flatnonzero(f.any(axis=0)).max(initial=2))
+    return Counts(np.arange(last + 2), np.pad(f.astype(float), ((0, 0), (0, 4)))[:, : last + 2])
 
 
 @dataclass(frozen=True, init=False)
 class FrequencyTable:
-    """How many units were seen once, twice and so on: a list f1, f2, ... or a mapping of count to units."""
+    """How many units were seen once, twice and so on: a list f1, f2, ... or a mapping of count to units.
+
+    A mapping can end in a class such as "28+", for 28 or more. `pooled` is then 28.
+    """
 
     frequencies: tuple[int, ...]
+    pooled: int | None
 
     def __init__(self, frequencies: "Frequencies") -> None:
         pairs = frequencies.items() if hasattr(frequencies, "items") else enumerate(_listed(frequencies), 1)
-        by_count = {_count(x): _frequency(x, f) for x, f in pairs}
+        by_count, open_ended = {}, []
+        for key, f in pairs:
+            x = _count(key)
+            if x in by_count:
+                raise InputError(f'The count {x} has two classes. Join them, or write "{x + 1}+" for those above {x}.')
+            by_count[x] = _frequency(x, f)
+            if isinstance(key, str) and "+" in key and f:
+                open_ended.append(x)
         if sum(by_count.values()) > MOST_UNITS:
             raise InputError(f"The frequencies add up to more than {MOST_UNITS:,}. Check their units.")
         largest = max((x for x, f in by_count.items() if f), default=0)
+        pooled = min(open_ended, default=None)
+        if pooled is not None and (pooled < largest or pooled < 3):
+            raise InputError(f'The class "{pooled}+" cannot be pooled. Only the last can, from the count 3 up.')
+        object.__setattr__(self, "pooled", pooled)
         object.__setattr__(self, "frequencies", tuple(by_count.get(x, 0) for x in range(1, largest + 1)))
 
     def __getitem__(self, count: int) -> int:
@@ -92,10 +120,10 @@ class FrequencyTable:
         dense = np.array([0, *self.frequencies, 0, 0, 0], dtype=np.float64)
         used = np.flatnonzero(dense)
         x = np.unique(np.concatenate([np.arange(4), used, used + 1]))
-        return Counts(x, dense[x])
+        return Counts(x, dense[x], self.pooled)
 
 
-Frequencies = FrequencyTable | Iterable[float] | Mapping[int, float]
+Frequencies = FrequencyTable | Iterable[float] | Mapping[Any, float]
 
 
 def as_table(frequencies: Frequencies) -> FrequencyTable:
@@ -113,6 +141,8 @@ def _is_whole(value: Any) -> bool:
 
 
 def _count(x: Any) -> int:
+    if isinstance(x, str) and (written := re.fullmatch(r"\s*(\d{1,9})\s*\+?\s*", x)):
+        x = int(written[1])
     if not _is_whole(x) or not 1 <= x <= LARGEST_COUNT:
         raise InputError(
             f"The table has a class for the count {x}. Counts are whole numbers from 1 to {LARGEST_COUNT:,}: "

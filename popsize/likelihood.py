@@ -32,12 +32,24 @@ class Fit:
 
     def log_probability(self, x: Ints) -> Floats:
         theta, inflation = self.theta[..., None], self.inflation[..., None]
-        regular = np.log1p(-inflation) + self.family.log_pmf(x, theta) - np.log(self.family.tail(1, theta))
-        return np.logaddexp(regular, np.where(x == 1, xlogy(1, inflation), -np.inf))
+        log = self.family.log_pmf(x, theta)
+        if (pooled := self.counts.pooled) is not None:
+            log[..., x == pooled] = self.family.log_tail(pooled, theta)
+        log += np.log1p(-inflation) - np.log(self.family.tail(1, theta))
+        log[..., x == 1] = np.logaddexp(log[..., x == 1], xlogy(1, inflation))
+        return log
+
+
+def _theta(counts: Counts, family: Family, lowest: int) -> Floats:
+    mean = counts.total / counts.n
+    if counts.pooled is None:
+        return np.asarray(family.match_mean(mean, lowest))
+    share = counts.f[..., np.searchsorted(counts.x, counts.pooled)] / counts.n
+    return np.where(share < 1, family.match_censored(mean, lowest, counts.pooled, share), np.nan)
 
 
 def fit_truncated(counts: Counts, family: Family) -> Fit:
-    theta = np.asarray(family.match_mean(counts.total / counts.n, 1))
+    theta = _theta(counts, family, 1)
     return Fit(counts, family, theta, np.zeros_like(theta))
 
 
@@ -48,7 +60,7 @@ def fit_one_inflated(counts: Counts, family: Family) -> Fit:
     and van der Heijden 2019). Where that would need a negative inflation, the maximum is the plain fit.
     """
     repeats = counts.at_least(2)
-    theta = family.match_mean(repeats.total / repeats.n, 2)
+    theta = _theta(repeats, family, 2)
     inflation = 1 - repeats.n / counts.n * family.tail(1, theta) / family.tail(2, theta)
     inflated = inflation > 1e-12
     plain = fit_truncated(counts, family)

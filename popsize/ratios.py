@@ -37,7 +37,7 @@ class Ratios:
 
 def log_ratios(counts: Counts, family: Family) -> Ratios:
     x, lower, upper = counts.x[1:-1], counts.f[..., 1:-1], counts.f[..., 2:]
-    exists = (lower > 0) & (upper > 0)
+    exists = (lower > 0) & (upper > 0) & (x + 1 != counts.pooled)
     scaled = upper * np.exp(family.log_coefficient(x) - family.log_coefficient(x + 1))
     return Ratios(
         x=x,

@@ -1,7 +1,7 @@
 """What every analysis hands back: estimates, findings, or the reason why there is no number."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, Literal
 
@@ -21,7 +21,8 @@ class Estimate:
     """A population size with its interval, or the `reason` why there is none.
 
     `upper` is `math.inf` where the data cannot bound the size. `failed_resamples` counts the resamples
-    that gave no size or no bound; they widen the interval and are never redrawn.
+    that gave no size or no bound; they widen the interval and are never redrawn. Where a model is selected,
+    `model` is the winner and `selected` says in how many resamples each won.
     """
 
     method: str
@@ -35,6 +36,8 @@ class Estimate:
     confidence_level: float | None = None
     n_resamples: int = 0
     failed_resamples: int = 0
+    model: str | None = None
+    selected: Mapping[str, int] | None = field(default=None, hash=False)
     seed: int | None = None
     version: str = __version__
 
@@ -61,6 +64,13 @@ class Finding:
     evidence: Mapping[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Coefficient:
+    term: str
+    value: float
+    standard_error: float | None
+
+
 def limits_text(estimate: Estimate) -> str:
     if estimate.lower is None:
         return ""
@@ -72,6 +82,13 @@ def limits_text(estimate: Estimate) -> str:
 def counted(number: int, one: str, several: str | None = None) -> str:
     """A number with its noun: "1 row", "2 rows"."""
     return f"{number:,} {one if number == 1 else several or one + 's'}"
+
+
+def cite_rows(numbers: Iterable[int]) -> str:
+    """Row numbers for a message, the first five of them."""
+    rows = sorted(set(numbers))
+    shown = [*map(str, rows[:5]), *[f"{len(rows) - 5:,} more"] * (len(rows) > 5)]
+    return f"row {shown[0]}" if len(shown) == 1 else f"rows {', '.join(shown[:-1])} and {shown[-1]}"
 
 
 def plain(value: Any) -> Any:

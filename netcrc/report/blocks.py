@@ -75,7 +75,7 @@ def _failures(groups: Mapping[str, Sequence[Estimate]]) -> Iterator[Block]:
 def _by_family(rows: Sequence[Sequence[Estimate]], cell: Callable[[Estimate], str]) -> list[list[str]]:
     lines = []
     for family in dict.fromkeys(row[0].family for row in rows):
-        lines += [[sentence(family_title(family))]] if family else []
+        lines += [[sentence(family_title(family)) if family else "No fixed family"]]
         lines += [[METHODS[row[0].method], *map(cell, row)] for row in rows if row[0].family == family]
     return lines
 

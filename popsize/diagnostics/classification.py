@@ -46,7 +46,7 @@ def weigh(counts: Counts, family: Family) -> Evidence:
 @np.errstate(all="ignore")
 def classify(counts: Counts) -> dict[str, Bools]:
     """Whether each table is consistent with each family. A table can be in two classes, or in none."""
-    testable = BEYOND_TWO.met(counts)
+    testable = np.asarray(BEYOND_TWO.met(counts))
     evidence = {name: weigh(counts, family) for name, family in FAMILIES.items()}
     tilt = {name: np.abs(each.ratios.line()[1]) for name, each in evidence.items()}
     flattest = np.min(list(tilt.values()), axis=0)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from popsize.arrays import Floats
-from popsize.estimators.contract import DOUBLETONS, TRIPLETONS, Estimator
+from popsize.estimators.contract import DOUBLETONS, THREE_APART, TRIPLETONS, Estimator, product_variance
 from popsize.families import Family
 from popsize.frequencies import Counts
 
@@ -30,11 +30,11 @@ def modified_chao_bc(f: Counts, family: Family) -> Floats:
 
 
 def estimators(family: Family) -> Iterator[Estimator]:
-    for formula, title, needs, divisor in (
-        (chao, "Chao", (DOUBLETONS,), None),
-        (chao_bc, "Corrected Chao", (), 2),
-        (modified_chao, "Modified Chao", (TRIPLETONS,), None),
-        (modified_chao_bc, "Corrected modified Chao", (), 3),
+    for formula, title, needs, divisor, variance in (
+        (chao, "Chao", (DOUBLETONS,), None, product_variance(2, -1)),
+        (chao_bc, "Corrected Chao", (), 2, None),
+        (modified_chao, "Modified Chao", (THREE_APART, TRIPLETONS), None, product_variance(0, 3, -2)),
+        (modified_chao_bc, "Corrected modified Chao", (THREE_APART,), 3, None),
     ):
         unseen = partial(formula, family=family)
-        yield Estimator(formula.__name__, family.name, title, unseen, needs, divisor, head_only=True)
+        yield Estimator(formula.__name__, family.name, title, unseen, needs, divisor, Counts.head, variance)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from popsize.arrays import Floats
-from popsize.estimators.contract import Estimator
+from popsize.estimators.contract import NOT_POOLED, Estimator
 from popsize.frequencies import Counts
 
 
@@ -18,6 +18,6 @@ def geometric_turing(f: Counts) -> Floats:
 
 
 ESTIMATORS = (
-    Estimator("turing", "poisson", "Turing", poisson_turing),
-    Estimator("turing", "geometric", "Turing", geometric_turing),
+    Estimator("turing", "poisson", "Turing", poisson_turing, (NOT_POOLED,)),
+    Estimator("turing", "geometric", "Turing", geometric_turing, (NOT_POOLED,)),
 )

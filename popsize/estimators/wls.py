@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from popsize.arrays import Floats
-from popsize.estimators.contract import BEYOND_TWO, DOUBLETONS, SINGLETONS, Estimator
+from popsize.estimators.contract import BEYOND_TWO, DOUBLETONS, SINGLETONS, THREE_APART, Estimator
 from popsize.families import Family
 from popsize.frequencies import Counts
 from popsize.ratios import log_ratios
@@ -18,5 +18,5 @@ def wls(f: Counts, family: Family) -> Floats:
 
 
 def estimators(family: Family) -> Iterator[Estimator]:
-    needs = (SINGLETONS, DOUBLETONS, BEYOND_TWO)  # a line takes two ratios
+    needs = (SINGLETONS, DOUBLETONS, BEYOND_TWO, THREE_APART)  # a line takes two ratios
     yield Estimator("wls", family.name, "Weighted least squares", partial(wls, family=family), needs)

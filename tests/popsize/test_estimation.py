@@ -20,8 +20,8 @@ MODELS = {"poisson": stats.poisson(1.3), "geometric": stats.geom(0.4, loc=-1)}
 @pytest.mark.parametrize(("method", "family"), ESTIMATORS)
 def test_each_estimator_finds_the_size_from_exact_expected_frequencies(method, family):
     size = 10**9
-    frequencies = np.rint(size * MODELS[family.removeprefix("one_inflated_")].pmf(np.arange(1, 60)))
-    extra = size // 5 if "modified" in method or "inflated" in family else 0
+    frequencies = np.rint(size * MODELS["geometric" if "geometric" in str(family) else "poisson"].pmf(np.arange(1, 60)))
+    extra = size // 5 if "modified" in method or "inflated" in str(family) else 0
     frequencies[0] += extra
     estimate = popsize.estimate(frequencies, method=method, family=family, n_resamples=200, rng=1)
     assert estimate.size == pytest.approx(size + extra, rel=1e-6)

@@ -1,0 +1,149 @@
+"""A fitted regression, as users hold it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from popsize.arrays import Floats, sum_by
+from popsize.bootstrap import Settings, with_interval
+from popsize.diagnostics.goodness import GoodnessOfFit
+from popsize.estimators import Key, label, look_up
+from popsize.intervals import ANALYTIC, interval_name, with_variance
+from popsize.regression.bootstrap import bootstrap
+from popsize.regression.fit import RegressionFit, fit_units, outlier_bound
+from popsize.regression.models import MODELS, OneInflated
+from popsize.results import Coefficient, Estimate, InputError, NotEstimable
+from popsize.seeds import Rng
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from popsize.regression.design import Design
+
+_KEYS = {key: key for key in MODELS}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Regression:
+    """`reason` says why there is no size, if there is none. The BIC is then its limit on the boundary.
+
+    `candidates` has the BIC of each formula that selection tried.
+    """
+
+    method: str
+    family: str | None
+    _design: "Design"
+    _fit: RegressionFit
+    candidates: Mapping[str, float] = field(default_factory=dict)
+
+    formula = property(lambda self: self._design.formula)
+    reason = property(lambda self: self._fit.reason)
+    log_likelihood = property(lambda self: self._fit.log_likelihood)
+    aic = property(lambda self: self._fit.aic)
+    bic = property(lambda self: self._fit.bic)
+
+    @property
+    def coefficients(self) -> tuple[Coefficient, ...]:
+        """Those of the log mean, and then those of the inflation or the shape."""
+        fit, model = self._fit, self._fit.problem.model
+        if fit.reason:
+            raise NotEstimable(fit.reason)
+        others = self._design.second_names if isinstance(model, OneInflated) else ("Intercept",)
+        names = [*self._design.names, *(f"{model.second}: {name}" for name in others if model.second)]
+        errors = np.sqrt(np.diag(fit.basis @ fit.covariance @ fit.basis.T))
+        return tuple(map(Coefficient, names, (fit.basis @ fit.beta).tolist(), errors.tolist()))
+
+    def estimate(
+        self,
+        *,
+        interval: str | None = None,
+        confidence_level: float | None = 0.95,
+        n_resamples: int = 10_000,
+        rng: Rng = None,
+    ) -> Estimate:
+        """The size, by default with the log-normal interval."""
+        settings = Settings.checked(confidence_level, n_resamples, rng)
+        return estimate_fit((self.method, self.family), self._fit, settings, interval_name(interval))
+
+    def by(self, column: str, *, interval: str = "log_normal", confidence_level: float = 0.95) -> dict[str, Estimate]:
+        """The size of each group. The groups share the model's coefficients, and add up to the whole."""
+        Settings.checked(confidence_level, 10**7, 0)
+        if interval not in ANALYTIC:
+            raise InputError(f"Groups have no {interval} interval. Choose from: {', '.join(ANALYTIC)}.")
+        design, fit, groups = self._design, self._fit, {}
+        levels = design.rows.levels(column, design.weight)
+        for code, name in enumerate(levels.categories):
+            weight = sum_by(design.place, design.weight * (levels.codes == code), len(fit.unseen))
+            point = Estimate(method=self.method, family=self.family, size=float(weight @ (1 + fit.unseen)))
+            groups[name] = with_variance(point, fit.variance(weight), float(weight.sum()), confidence_level, interval)
+        return groups
+
+    def goodness_of_fit(self) -> GoodnessOfFit:
+        return self._fit.goodness_of_fit()
+
+    def influence(self) -> Floats:
+        """For each row, how much smaller the size is without one of its units; -inf if there is then no size."""
+        return np.where(self._design.weight > 0, self._fit.influence()[self._design.place], 0)
+
+    def outliers(self) -> tuple[float, Any]:
+        """The bound on count / exposure of Dennett and Böhning, and for each row whether it lies above."""
+        units = self._design.units
+        rates = units.count / np.exp(units.offset)
+        bound = outlier_bound(rates, units.weight)
+        return bound, (rates > bound * (1 + 1e-9))[self._design.place] & (self._design.weight > 0)
+
+    def __repr__(self) -> str:
+        name = label(Estimate(method=self.method, family=self.family))
+        return f"{name}, {self.formula}: {f'no estimate: {self.reason}' if self.reason else self.estimate(rng=0)}"
+
+
+def regress(
+    data: "pd.DataFrame",
+    formula: str,
+    *,
+    method: str = "horvitz_thompson",
+    family: str | None = None,
+    exposure: str | None = None,
+    weights: str | None = None,
+    inflation: str | None = None,
+    select: bool = False,
+) -> Regression:
+    """Fit a count regression to a row per unit, or per `weights` units.
+
+    `inflation` has the terms of a one-inflated family's weight, such as "age". `select` keeps the terms of
+    the formula that give the lowest BIC.
+    """
+    from popsize.regression.design import as_rows, build_design
+
+    key = look_up(_KEYS, method, family)
+    if inflation is not None and not isinstance(MODELS[key], OneInflated):
+        raise InputError("Only a one-inflated family has an inflation. Choose one, or leave its terms out.")
+    return fit_design(key, build_design(as_rows(data), formula, exposure, weights, inflation), select)
+
+
+def fit_design(key: Key, design: "Design", select: bool = False) -> Regression:
+    if not select:
+        return Regression(*key, design, fit_units(MODELS[key], design.units))
+    best, scores = None, {}
+    for each in design.simpler():
+        tried = fit_design(key, each)
+        scores[tried.formula] = tried.bic
+        if best is None or (bool(tried.reason), tried.bic) < (bool(best.reason), best.bic):
+            best = tried
+    assert best is not None
+    return replace(best, candidates=scores)
+
+
+def estimate_fit(key: Key, fit: RegressionFit, settings: Settings, interval: str | None) -> Estimate:
+    interval, units = interval or "log_normal", fit.problem.units
+    if interval == "double_bootstrap":
+        raise InputError("The double bootstrap is for a choice among models of a frequency table. Use the imputed.")
+    point = Estimate(method=key[0], family=key[1], size=fit.size)
+    if settings.confidence_level is None:
+        return point
+    if interval in ANALYTIC:
+        return with_variance(point, fit.variance(units.weight), units.n, settings.confidence_level, interval)
+    resamples = bootstrap(fit, settings.n_resamples, np.random.default_rng(settings.seed), interval)
+    return with_interval(point, resamples, settings, units.n, interval)
