@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from popsize.diagnostics.goodness import GoodnessOfFit
 from popsize.diagnostics.ratio_plot import RatioPlot
 from popsize.diagnostics.summary import Diagnostics
 from popsize.estimators import label
@@ -29,6 +30,18 @@ def plot_frequencies(frequencies: Sequence[int], diagnostics: Diagnostics, ax: "
         ax.plot(x, check.fit.fitted, color=colour, marker=marker, markersize=3.5, label=family_title(name))
     beyond = sum(frequencies[len(x) :])
     ax.set(xlabel="Times seen" + (f" ({beyond:,} more lie beyond)" if beyond else ""), ylabel="Frequency")
+    ax.locator_params(nbins=8, integer=True, min_n_ticks=1)
+    ax.legend(frameon=False)
+
+
+def plot_rootogram(fit: GoodnessOfFit, ax: "Axes") -> None:
+    """Observed frequencies hung from the fitted ones, on the root scale, where chance is alike in every class."""
+    x, observed, fitted = np.arange(1, len(fit.fitted) + 1), np.sqrt(fit.observed), np.sqrt(fit.fitted)
+    ax.bar(x, observed, bottom=fitted - observed, color=LIGHT_GREY, edgecolor=GREY, linewidth=0.5, label="observed")
+    ax.plot(x, fitted, color=STYLES[0][0], marker="o", markersize=3.5, label="fitted")
+    ax.axhline(0, color="black", linewidth=0.8)
+    ax.use_sticky_edges = False
+    ax.set(xlabel=f"Times seen (the last is {len(x)} or more)", ylabel="Square root of frequency")
     ax.locator_params(nbins=8, integer=True, min_n_ticks=1)
     ax.legend(frameon=False)
 

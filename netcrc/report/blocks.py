@@ -15,11 +15,11 @@ from popsize.results import Estimate, limits_text
 _MOST_CLASSES = 10
 
 
-def frequency_table(heading: str, rows: Mapping[str, Sequence[int]], first: int = 1) -> Table:
+def frequency_table(heading: str, rows: Mapping[str, Sequence[int]], first: int = 1, pooled: bool = False) -> Table:
     """Frequencies from the count `first` up, with a long tail in one last column."""
     longest = max(1, *map(len, rows.values()))
     width = min(longest, _MOST_CLASSES)
-    counts = [str(first + x) + ("+" if x == width - 1 and longest > width else "") for x in range(width)]
+    counts = [str(first + x) + ("+" if x == width - 1 and (pooled or longest > width) else "") for x in range(width)]
 
     def cells(row: Sequence[int]) -> list[str]:
         padded = [*row, *[0] * width]

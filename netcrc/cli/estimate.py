@@ -1,0 +1,54 @@
+"""netcrc estimate"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netcrc.cli.output import ConfidenceLevel, Csv, Full, Json, Report, Resamples, Seed, deliver
+
+
+def estimate(
+    counts: Annotated[str, typer.Argument(help="f1,f2,... as in 537,152,80; or a file: a table, or a row per unit.")],
+    formula: Annotated[str | None, typer.Option(metavar="'count ~ x + y'", help="Use covariates.")] = None,
+    exposure: Annotated[str | None, typer.Option(metavar="COLUMN", help="Each unit's time at risk.")] = None,
+    count: Annotated[str | None, typer.Option(metavar="COLUMN", help="How often each unit was seen.")] = None,
+    weights: Annotated[str | None, typer.Option(metavar="COLUMN", help="How many units each row stands for.")] = None,
+    by: Annotated[str | None, typer.Option(metavar="COLUMN", help="Also give the size of each group.")] = None,
+    inflation: Annotated[str | None, typer.Option(metavar="TERMS", help="Covariates of the one-inflation.")] = None,
+    select: Annotated[bool, typer.Option("--select", help="Keep the formula's terms with the lowest BIC.")] = False,
+    ratio_model: Annotated[str | None, typer.Option(metavar="M0|M1", help="By default AIC chooses.")] = None,
+    cutoff: Annotated[int | None, typer.Option(metavar="N", help="The largest count in ratio regression.")] = None,
+    interval: Annotated[
+        str | None, typer.Option(metavar="KIND", help="Such as normal, log_normal or parametric_bootstrap.")
+    ] = None,
+    confidence_level: ConfidenceLevel = 0.95,
+    resamples: Resamples = 10_000,
+    seed: Seed = None,
+    full: Full = False,
+    json: Json = False,
+    csv: Csv = None,
+    report: Report = None,
+) -> None:
+    """Estimate a population's size from how often each unit was seen."""
+    from netcrc.counts import analyse_rows, analyse_table
+    from netcrc.files import check_outputs
+    from netcrc.reading.counts import is_inline, read_design, read_table
+    from popsize.bootstrap import Settings
+    from popsize.intervals import interval_name
+    from popsize.results import InputError
+
+    check_outputs([csv, report], [] if is_inline(counts) else [Path(counts)])
+    settings, interval = Settings.checked(confidence_level, resamples, seed), interval_name(interval)
+    given = {"formula": formula, "exposure": exposure, "inflation": inflation, "by": by, "cutoff": cutoff}
+    if formula or exposure or by or inflation or select:
+        if ratio_model or cutoff is not None:
+            raise InputError("Ratio regression takes no covariates.\nLeave out --ratio-model and --cutoff.")
+        design, findings = read_design(counts, formula, count, exposure, weights, inflation, by)
+        provenance = given | {"source": design.rows.source, "formula": design.formula}
+        result = analyse_rows(design, settings, interval, select, by, provenance, findings)
+    else:
+        data = read_table(counts, count, weights)
+        provenance = given | {"source": data.source}
+        result = analyse_table(data.table, settings, interval, ratio_model, cutoff, provenance, data.findings)
+    deliver(result, full=full, json=json, csv=csv, report=report)
