@@ -7,11 +7,13 @@ from typing import Annotated
 import typer
 
 from netcrc.cli.analyse import analyse
+from netcrc.cli.estimate import estimate
 from netcrc.cli.pseudonymise import pseudonymise
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(analyse)
 app.command("analyze", hidden=True)(analyse)
+app.command()(estimate)
 app.command()(pseudonymise)
 app.command("pseudonymize", hidden=True)(pseudonymise)
 
