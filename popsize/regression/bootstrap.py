@@ -12,6 +12,7 @@ from popsize.regression.solver import Problem, sizes, solve
 from popsize.results import InputError
 
 _CELLS_AT_ONCE = 2**15
+_CLOSE = 0.01  # a resample's size to four digits is plenty, and saves one step in three
 _MOST_OUTCOMES = 5 * 10**7
 
 
@@ -31,7 +32,7 @@ def bootstrap(fit: RegressionFit, n_resamples: int, rng: np.random.Generator, ki
     parts = []
     for drawn, weights in _draws(expected / expected.sum(), seen, rng):
         problem = Problem(fit.problem.model, replace(units.take(rows[drawn]), count=counts[drawn]))
-        parts.append(sizes(problem, weights, solve(problem, weights, fit.beta)))
+        parts.append(sizes(problem, weights, solve(problem, weights, fit.beta, _CLOSE)))
     least, most = map(np.concatenate, zip(*parts, strict=True))
     return Resamples(least, most)
 

@@ -14,7 +14,6 @@ from popsize.regression.units import Units
 FLAT = 1e-6
 _RUNAWAY = 1e3  # unseen for one unit seen: on a flat ridge, this many means that the size has no limit
 _LONGEST_STEP = 3.0
-_CLOSE = 2e-4  # Newton's next step would be about the square of this
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +67,8 @@ def covered(problem: Problem) -> tuple[Problem, Ints]:
 
 
 @np.errstate(all="ignore")
-def solve(problem: Problem, weights: Floats, start: Floats) -> Solution:
+def solve(problem: Problem, weights: Floats, start: Floats, close: float = 2e-4) -> Solution:
+    """Stops at a step of `close` in the predictors, which leaves an error of about its square."""
     problem, kept = covered(problem)
     weights = weights[:, kept] if len(kept) < weights.shape[1] else weights
     weights = weights / np.maximum(weights.sum(axis=-1, keepdims=True), 1)
@@ -89,7 +89,7 @@ def solve(problem: Problem, weights: Floats, start: Floats) -> Solution:
         full = np.einsum("bpq,bq->bp", axes, np.where(level, 0, along / np.maximum(np.abs(curvature), FLAT)))
         reach = np.max([np.abs(each).max(axis=-1, initial=0) for each in problem.predictors(full, offset=False)], 0)
         step[moved] = full * np.minimum(1, _LONGEST_STEP / reach)[:, None]
-        converged[moved], flat[moved] = reach < _CLOSE, curvature[:, 0] < FLAT
+        converged[moved], flat[moved] = reach < close, curvature[:, 0] < FLAT
         active = active[~converged[active] & (np.abs(step[active]).max(axis=-1) > 1e-12)]
         if not len(active):
             break
