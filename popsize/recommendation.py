@@ -42,6 +42,7 @@ class Recommendation:
     lower_bound: bool
     closest: str
     fit: GoodnessOfFit
+    unbounded_rival: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,7 +42,7 @@ def _fit(result: CountAnalysis) -> Iterator[Block]:
             test = f"G = {fit.statistic:,.2f} on {fit.df} degrees of freedom, p {p_text(fit.p_value)}."
         yield f"The closest model is the {family_title(result.closest)}. {test}"
         yield Plots(
-            [Plot("Rootogram", partial(plot_rootogram, fit), (4.0, 2.4))],
+            [Plot("Rootogram", partial(plot_rootogram, fit))],
             "The observed frequencies hang from the fitted ones. Where the model is right, they end at zero.",
         )
     if selected := result.recommended.selected:

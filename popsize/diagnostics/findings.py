@@ -21,6 +21,9 @@ def recommendation_findings(advice: Recommendation, others: Sequence[Estimate]) 
             "Covariates that explain who is seen more often can tighten it.",
             evidence={"closest": advice.closest, "p_value": advice.fit.p_value},
         )
+    elif advice.unbounded_rival:
+        message = "A model that fits almost as well sets no limit on the size, and the interval leaves it out."
+        yield Finding("unbounded_rival", message, "Trust the lower limit more than the upper.")
     if "one_inflated" in str(advice.estimate.family) or "modified" in advice.estimate.method:
         chao = next((each.size for each in others if each.method == "chao"), None)
         yield Finding(

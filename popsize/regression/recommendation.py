@@ -36,6 +36,7 @@ def recommend(
     test, closest = best.goodness_of_fit(), str(best.family)
     lower_bound = bool(best.reason) or test.p_value is None or test.p_value < MISFIT
     rivals = [each for each in tried if not each.reason and each.bic <= best.bic + _STRONG_EVIDENCE]
+    runaway = any(each._fit.unbounded and each.bic <= best.bic + _STRONG_EVIDENCE for each in tried)
     if lower_bound:
         bounds = [*_INFLATED_BOUNDS * closest.startswith("one_inflated"), ("chao", "poisson"), _POISSON]
         best = next((each for each in fitted(bounds) if not each.reason), fit(_POISSON))
@@ -44,4 +45,4 @@ def recommend(
     if chosen.lower is not None and len(spanned) > 1:
         lower, upper = min(each.lower or 0 for each in spanned), max(each.upper or 0 for each in spanned)
         chosen = replace(chosen, lower=lower, upper=upper, standard_error=None, interval=f"{chosen.interval}_envelope")
-    return Recommendation(chosen, explain(closest, "BIC", test, lower_bound), lower_bound, closest, test), best
+    return Recommendation(chosen, explain(closest, "BIC", test, lower_bound), lower_bound, closest, test, runaway), best
