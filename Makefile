@@ -21,6 +21,7 @@ statistical: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/analyse.py
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/counts.py
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "netcrc needs Python 3.11 or later: try make PYTHON=python3.11")'
