@@ -55,7 +55,7 @@ def inspect(browser, path):
         return page.inner_text("body"), faults
 
 
-@pytest.mark.parametrize("command", ["analyse"])
+@pytest.mark.parametrize("command", ["analyse", "estimate"])
 def test_a_report_is_silent_self_contained_and_readable(browser, run, write, tmp_path, command):
     survey = write(SIMULATED_RDS.read_text().replace("North", HOSTILE))
     arguments = {"analyse": [survey, "--by", "district"], "estimate": ["537,152,80,34,15,8"]}[command]

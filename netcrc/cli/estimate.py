@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from netcrc.cli import reading
 from netcrc.cli.output import ConfidenceLevel, Csv, Full, Json, Report, Resamples, Seed, deliver
 
 
@@ -22,6 +23,8 @@ def estimate(
     interval: Annotated[
         str | None, typer.Option(metavar="KIND", help="Such as normal, log_normal or parametric_bootstrap.")
     ] = None,
+    sheet: reading.Sheet = None,
+    encoding: reading.Encoding = None,
     confidence_level: ConfidenceLevel = 0.95,
     resamples: Resamples = 10_000,
     seed: Seed = None,
@@ -32,23 +35,22 @@ def estimate(
 ) -> None:
     """Estimate a population's size from how often each unit was seen."""
     from netcrc.counts import analyse_rows, analyse_table
-    from netcrc.files import check_outputs
     from netcrc.reading.counts import is_inline, read_design, read_table
     from popsize.bootstrap import Settings
     from popsize.intervals import interval_name
     from popsize.results import InputError
 
-    check_outputs([csv, report], [] if is_inline(counts) else [Path(counts)])
+    reading.check_files([csv, report], [] if is_inline(counts) else [Path(counts)])
     settings, interval = Settings.checked(confidence_level, resamples, seed), interval_name(interval)
     given = {"formula": formula, "exposure": exposure, "inflation": inflation, "by": by, "cutoff": cutoff}
     if formula or exposure or by or inflation or select:
         if ratio_model or cutoff is not None:
             raise InputError("Ratio regression takes no covariates.\nLeave out --ratio-model and --cutoff.")
-        design, findings = read_design(counts, formula, count, exposure, weights, inflation, by)
+        design, findings = read_design(counts, formula, count, exposure, weights, inflation, by, encoding, sheet or ())
         provenance = given | {"source": design.rows.source, "formula": design.formula}
         result = analyse_rows(design, settings, interval, select, by, provenance, findings)
     else:
-        data = read_table(counts, count, weights)
+        data = read_table(counts, count, weights, encoding, sheet or ())
         provenance = given | {"source": data.source}
         result = analyse_table(data.table, settings, interval, ratio_model, cutoff, provenance, data.findings)
     deliver(result, full=full, json=json, csv=csv, report=report)

@@ -16,7 +16,6 @@ from netcrc.reading.nominations import (
     overlooked_codes,
     read_codes,
     read_nominations,
-    spellings,
     without_blanks,
 )
 from netcrc.reading.options import Options, several
@@ -25,7 +24,7 @@ from netcrc.reading.roster import Roster, check_identifiers, find_roster
 from netcrc.reading.similar import find_near_duplicates
 from netcrc.reading.sources import Source, load_all
 from netcrc.reading.tables import find_tables
-from netcrc.reading.words import Words
+from netcrc.reading.words import Words, distinct, spellings
 from netcrc.survey import Survey
 from popsize.arrays import Ints
 
@@ -101,7 +100,7 @@ def read(source: Source, options: Options) -> Reading:
             *named.findings,
             *overlooked_codes(roster, named),
             *about_blanks,
-            *spellings(roster, identifiers, options.leading_zeros == "ignore"),
+            *spellings(words, roster.of_text[distinct(identifiers)], options.leading_zeros == "ignore"),
             *sheet.found(renamed, "aliases_applied", "Codes replaced as the file of aliases says"),
             *about_recruiters,
             *about_degrees,

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from netcrc.reading import load
+from netcrc.reading.rows import without_strays
 from netcrc.reading.sheet import Sheet
-from netcrc.reading.words import MISSING, normalise
+from netcrc.reading.words import MISSING, Words, distinct, normalise, spellings
 from popsize.arrays import Bools, Floats, sum_by
 from popsize.frequencies import LARGEST_COUNT, MOST_UNITS, FrequencyTable
 from popsize.results import Finding, InputError
@@ -34,13 +35,19 @@ class CountData:
     findings: tuple[Finding, ...] = ()
 
 
-def read_table(source: str, count: str | None = None, weights: str | None = None) -> CountData:
+def read_table(
+    source: str,
+    count: str | None = None,
+    weights: str | None = None,
+    encoding: str | None = None,
+    titles: Sequence[str] = (),
+) -> CountData:
     """Counts without covariates, from the text "537,152,80" or from a file."""
     if is_inline(source):
         if count or weights:
             raise InputError("Counts typed inline have no columns.\nLeave out --count and --weights.")
         return CountData("the command line", _inline(source))
-    sheet = _filled(load(Path(source)))
+    sheet = _filled(load(Path(source), encoding, titles))
     if not count and (across := _across(sheet)):
         return CountData(sheet.name, across, sheet.findings)
     sheet = _headed(sheet, [count] if count else [])
@@ -72,6 +79,8 @@ def read_design(
     weights: str | None,
     inflation: str | None,
     by: str | None,
+    encoding: str | None = None,
+    titles: Sequence[str] = (),
 ) -> tuple["Design", tuple[Finding, ...]]:
     """A row per unit with its covariates. With no formula, each group of `by` gets its own rate."""
     import pandas as pd
@@ -83,7 +92,7 @@ def read_design(
     if formula and count:
         raise InputError("The formula already names the counts.\nLeave out --count.")
     count = formula.partition("~")[0].strip(" `") if formula else count
-    sheet = _headed(_filled(load(Path(source))), [count] if count else [])
+    sheet = _headed(_filled(load(Path(source), encoding, titles)), [count] if count else [])
     formula = formula or f"`{sheet.header[_roles(sheet, count, weights)[0]]}` ~ " + (f"C(`{by}`)" if by else "1")
     asked = " ".join(filter(None, (formula, exposure, weights, inflation, by)))
     findings = sheet.findings
@@ -98,6 +107,9 @@ def read_design(
         spelt.get(key, name) if keys.count(key) == 1 else name for key, name in zip(keys, sheet.header, strict=True)
     ]
     columns = {at: _column(sheet, at) if key in spelt else np.nan for at, key in enumerate(keys)}
+    used = distinct(sheet.cells[:, [at for at, key in enumerate(keys) if key in spelt]])
+    words = Words()
+    findings += tuple(spellings(words, words.of(sheet.texts[text] for text in used.tolist())))
     frame = pd.DataFrame(columns, index=pd.RangeIndex(len(sheet.rows))).set_axis(names, axis=1)
     return build_design(Rows(frame, sheet.name, sheet.rows), formula, exposure, weights, inflation), findings
 
@@ -162,9 +174,10 @@ def _headed(sheet: Sheet, wanted: Sequence[str]) -> Sheet:
             f"{sheet.name}: there is no row of column names.\n"
             "Add one: 'count' for a row per unit, or 'count,frequency' for a frequency table."
         )
-    if index + 1 == len(sheet.cells):
+    sheet = without_strays(sheet.below(index), 0)
+    if not len(sheet.cells):
         raise InputError(f"{sheet.name}: there is nothing below the column names.\nAdd the counts.")
-    return sheet.below(index)
+    return sheet
 
 
 def _roles(sheet: Sheet, count: str | None, weights: str | None) -> tuple[int, int | None]:

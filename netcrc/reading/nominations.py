@@ -8,7 +8,7 @@ import numpy as np
 from netcrc.reading.roster import Roster
 from netcrc.reading.words import distinct, shape
 from popsize.arrays import Ints
-from popsize.results import Finding, counted
+from popsize.results import Finding
 
 _FILLER_LISTS = 3
 # These say "no answer" in one survey and are someone's code in another.
@@ -108,12 +108,3 @@ def overlooked_codes(roster: Roster, named: Nominations) -> Iterator[Finding]:
                 f"No participant's id is named, but {hits:,} values in column {roster.sheet.header[column]!r} are.",
                 "If that column has the participants' own codes, name it with --code, or they count twice.",
             )
-
-
-def spellings(roster: Roster, texts: Ints, unpadded: bool) -> Iterator[Finding]:
-    used = roster.of_text[distinct(texts)]
-    used = used[~roster.words.missing[used]]
-    if number := len(used) - len(distinct(used)):
-        ways = f"case, spacing, Unicode form{', leading zeros' * unpadded} or a final .0"
-        message = f"Merged {counted(number, 'spelling')} differing only in {ways}."
-        yield Finding("spellings_merged", message, severity="note", evidence={"count": number})

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from netcrc.reading.sheet import Sheet
 from netcrc.reading.table import PERSONAL, Table
-from netcrc.reading.words import distinct, simplify
+from netcrc.reading.words import Words, distinct, simplify
 from popsize.arrays import Bools
 
 TOTAL = re.compile(r"((grand |sub-?)?totals?|totale|sum|summe|gesamt|итого|всего|jumlah|合计)\b[\s\d:=().n]*")
-_DECORATION = re.compile(r"```.*|~~~.*|# .*|[-=_*:+ ]{3,}")
+_COMMENT = re.compile(r"```|~~~|# \D")
+_RULE = re.compile(r"[-=_*:+ ]*")
 _FIGURE = re.compile(r"$|=|[\d.,]+($|[ %])|n ?=")
 _DITTO = frozenset({'"', "''", "\u201d", "\u3003", "ditto", "idem"})
 _DISOWNED = {"status": "survey preview", "distributionchannel": "preview", "reviewstate": "rejected"}
@@ -36,6 +38,14 @@ def answered_rows(table: Table) -> Table:
     return _note_disowned(_fill_down(table) if "participant" in table.roles else table)
 
 
+def without_strays(sheet: Sheet, column: int) -> Sheet:
+    """For a table that is no survey, and so has no roles."""
+    words = Words()
+    stray = stray_rows(Table(sheet, {}, words, words.of(sheet.texts)), column)
+    found = sheet.found(np.flatnonzero(stray), "rows_skipped", "Skipped rows with headings, a total or a remark")
+    return sheet.noting(*found).keep(~stray)
+
+
 def _unnamed(table: Table) -> list[int]:
     """The columns past the last heading of the file. Built codes stand to the right of them."""
     header = table.sheet.header
@@ -52,8 +62,12 @@ def stray_rows(table: Table, column: int) -> Bools:
     if not len(rows):
         return stray
     first = table.of_text[sheet.cells[np.arange(len(filled)), filled.argmax(axis=1)]]
-    stray |= words.where(_DECORATION.fullmatch, first)
+    stray[rows] = words.where(_COMMENT.match, first[rows])
+    rules = rows[words.where(lambda word: len(word) > 2 and _RULE.fullmatch(word), first[rows])]
+    stray[rules] = words.where(_RULE.fullmatch, table.of_text[sheet.cells[rules]]).all(axis=1)
     totals = np.flatnonzero(words.where(TOTAL.fullmatch, first))
+    if not table.roles and words.where(TOTAL.fullmatch, table.of_text[sheet.cells[rows[-1]]]).any():
+        totals = np.append(totals, rows[-1])  # among counts, "96,Total" would pass for a unit
     # A name or a place can be spelt like a total, but then there is more than figures beside it.
     figures = words.where(_FIGURE.match, table.answers(list(range(len(sheet.header))))[totals])
     stray[totals] |= (~figures).sum(axis=1) <= 1

@@ -52,7 +52,9 @@ def load(source: Source, encoding: str | None = None, titles: Sequence[str] = ()
     """The one table of a source."""
     first, *others = load_all(source, encoding, titles)
     if others:
-        raise InputError(f"{first.name}: this is one of {len(others) + 1} tables.\nGive one file, with one sheet.")
+        raise InputError(
+            f"{first.name}: this is one of {len(others) + 1} tables.\nGive one file, or choose with --sheet."
+        )
     return first
 
 

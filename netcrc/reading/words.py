@@ -3,12 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
 from popsize.arrays import Bools, Ints
+from popsize.results import Finding, counted
 
 _NO_ANSWER = (
     "|na|n/a|n.a.|n.a|#n/a|#na|<na>|nan|nat|null|(blank)|.|..|...|-|--|---|_|?|??|???|\\n|[]|character(0)"
@@ -95,6 +96,15 @@ class Words:
         used = distinct(among)
         passes[used] = [bool(test(word)) for word in self.spelt(used)]
         return passes[among]
+
+
+def spellings(words: Words, used: Ints, unpad: bool = False) -> Iterator[Finding]:
+    """`used` has the word of each different text."""
+    used = used[~words.missing[used]]
+    if merged := len(used) - len(distinct(used)):
+        ways = f"case, spacing, Unicode form{', leading zeros' * unpad} or a final .0"
+        message = f"Merged {counted(merged, 'spelling')} differing only in {ways}."
+        yield Finding("spellings_merged", message, severity="note", evidence={"count": merged})
 
 
 def distinct(numbers: Ints) -> Ints:

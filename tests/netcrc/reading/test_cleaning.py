@@ -58,6 +58,7 @@ def test_what_may_be_a_name_stays_one(write):
 
 def test_a_name_like_a_total_and_a_telephone_number_stay_whole(write):
     assert netcrc.read_survey(write("ego,alter\nAnn,Sum\nSum,Ann\n")).participants == 2
+    assert netcrc.read_survey(write("site,ego,alter\n---,a,b\n# 2,b,a\n")).participants == 2
     assert len(netcrc.read_survey(write("ego,alter\n0700000001,0700 000 002\n")).nominee) == 1
 
 
