@@ -99,10 +99,14 @@ def redraw(counts: Counts, unseen: Floats, rng: np.random.Generator) -> Counts:
     """One multinomial table for each number unseen, without its zero class."""
     population = (counts.n + np.rint(unseen)).astype(np.int64)
     seen = rng.binomial(population, counts.n / population)
-    used = np.flatnonzero(counts.f)
-    f = np.zeros((len(unseen), len(counts.x)))
-    f[:, used] = rng.multinomial(seen, counts.f[used] / counts.n)
-    return replace(counts, f=f)
+    # Class by class, this is quicker than numpy's multinomial: its binomial reuses its set-up while the number
+    # of trials repeats, hence the sort, and a class that is contiguous is quicker for every formula after.
+    f, beyond = np.zeros((len(counts.x), len(unseen))), np.cumsum(counts.f[::-1])[::-1]
+    for column in np.flatnonzero(counts.f):
+        order = np.argsort(seen.astype(np.uint8), kind="stable")
+        f[column, order] = rng.binomial(seen[order], counts.f[column] / beyond[column])
+        seen -= f[column].astype(np.int64)
+    return replace(counts, f=f.T)
 
 
 def with_interval(
