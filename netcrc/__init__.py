@@ -5,31 +5,48 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from netcrc.analysis import Analysis, analyse, estimate_size
+    from netcrc.populations import ERGM, diagnose_trace, read_network
     from netcrc.reading import read_survey
+    from netcrc.report.simulation_plots import plot_trace
+    from netcrc.sampling import ReportingErrors, rds, srs
     from netcrc.survey import Survey
     from popsize import InputError, NotEstimable, __version__
 
 __all__ = [
+    "ERGM",
     "Analysis",
     "InputError",
     "NotEstimable",
+    "ReportingErrors",
     "Survey",
     "__version__",
     "analyse",
+    "diagnose_trace",
     "estimate_size",
+    "plot_trace",
+    "rds",
+    "read_network",
     "read_survey",
+    "srs",
 ]
 
 # Names load on first use, so that `netcrc --help` does not wait for numpy.
 _HOMES = {
     "Analysis": "netcrc.analysis",
+    "ERGM": "netcrc.populations",
     "InputError": "popsize",
     "NotEstimable": "popsize",
+    "ReportingErrors": "netcrc.sampling",
     "Survey": "netcrc.survey",
     "__version__": "popsize",
     "analyse": "netcrc.analysis",
+    "diagnose_trace": "netcrc.populations",
     "estimate_size": "netcrc.analysis",
+    "plot_trace": "netcrc.report.simulation_plots",
+    "rds": "netcrc.sampling",
+    "read_network": "netcrc.populations",
     "read_survey": "netcrc.reading",
+    "srs": "netcrc.sampling",
 }
 
 

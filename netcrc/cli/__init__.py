@@ -9,6 +9,7 @@ import typer
 from netcrc.cli.analyse import analyse
 from netcrc.cli.estimate import estimate
 from netcrc.cli.pseudonymise import pseudonymise
+from netcrc.cli.simulate import simulate
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(analyse)
@@ -16,6 +17,7 @@ app.command("analyze", hidden=True)(analyse)
 app.command()(estimate)
 app.command()(pseudonymise)
 app.command("pseudonymize", hidden=True)(pseudonymise)
+app.command()(simulate)
 
 
 def _print_version(asked: bool) -> None:
