@@ -22,6 +22,9 @@ statistical: $(READY)
 benchmark: $(READY)
 	$(BIN)/python benchmarks/analyse.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/counts.py
+	$(BIN)/python benchmarks/simulate.py
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[benchmark]"
+	$(BIN)/python benchmarks/ergm.py
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "netcrc needs Python 3.11 or later: try make PYTHON=python3.11")'
