@@ -53,8 +53,8 @@ def plot_survey(network: Network, sample: Sample, seed: int) -> "Figure":
         (shown, part)
         for shown, part in (
             (np.arange(network.size), ""),
-            (seen, "; only they and their friends are drawn"),
-            (people, "; only they are drawn"),
+            (seen, ";\nonly they and their friends are drawn"),
+            (people, ";\nonly they are drawn"),
         )
         if len(shown) <= max(MOST_DRAWN, len(people))
     )
@@ -96,7 +96,8 @@ def plot_survey(network: Network, sample: Sample, seed: int) -> "Figure":
             zorder=5,
             label="seed",
         )
-    ax.set(aspect="equal", title=f"A simulated survey of {len(people):,} out of {network.size:,} people{part}")
+    figure.suptitle(f"A simulated survey of {len(people):,} out of {network.size:,} people{part}")
+    ax.set_aspect("equal")
     ax.set_axis_off()
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     return figure

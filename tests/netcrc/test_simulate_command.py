@@ -93,7 +93,7 @@ def test_own_terms_and_dying_chains_are_reported(run):
 def test_a_large_network_is_drawn_only_around_its_sample():
     network = as_network(nx.cycle_graph(5000))
     (ax,) = plot_survey(network, conduct(network, SimpleRandom(1), None, 1).sample, 1).axes
-    assert "only they and their friends" in ax.get_title()
+    assert "only they and their friends" in ax.figure.get_suptitle()
     assert [len(dots.get_offsets()) for dots in ax.collections[1:]] == [2, 1]
 
 
