@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint statistical benchmark
+.PHONY: demo test lint statistical benchmark installation
 
 demo: $(READY)
 	@mkdir -p build
@@ -25,6 +25,9 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/simulate.py
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[benchmark]"
 	$(BIN)/python benchmarks/ergm.py
+
+installation: $(READY)
+	$(BIN)/pytest -m installation
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "netcrc needs Python 3.11 or later: try make PYTHON=python3.11")'
