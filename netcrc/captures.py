@@ -16,6 +16,8 @@ TABLES: dict[TableName, str] = {
     "nomination": "Nomination",
     "non_participants": "Non-participants",
 }
+# With fewer matches, a repeat of the survey would find none at all more often than once in forty.
+FEWEST_TO_BOUND = 4
 
 
 @dataclass(frozen=True)

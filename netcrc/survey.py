@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -43,6 +44,7 @@ class Survey:
     recruiter: Ints | None = None
     degree: Floats | None = None
     collision_rate: float | None = None
+    collision_rate_estimated: bool = False
     code: Ints | None = None
     near_duplicates: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     near_by_chance: int = 0
@@ -61,10 +63,15 @@ class Survey:
         if any(each is not None and len(each) != self.participants for each in (self.recruiter, self.degree)):
             raise InputError("`recruiter` and `degree` need one entry for every participant.")
 
-    @property
+    @cached_property
     def observed(self) -> int:
         """Everyone who took part or was named."""
         return max(self.participants, int(self.nominee.max(initial=-1)) + 1)
+
+    @property
+    def own_codes(self) -> Ints:
+        """The number by which each participant is named."""
+        return np.arange(self.participants) if self.code is None else self.code
 
     @property
     def design(self) -> Design:
@@ -76,6 +83,15 @@ class Survey:
             f"<Survey ({self.design.upper()}): {counted(self.participants, 'participant')}, "
             f"{counted(len(self.nominee), 'nomination')}, {counted(self.observed, 'person', 'people')} seen>"
         )
+
+
+def number_people(own: Ints, named: Ints) -> tuple[Ints, Ints]:
+    """From any numbers for the participants and for those named, to a survey's `code` and `nominee`."""
+    _, first, name = np.unique(np.concatenate([own, named]), return_index=True, return_inverse=True)
+    # A name stands for the first participant who has it; the others follow in order of appearance.
+    strangers = np.flatnonzero(first >= len(own))
+    first[strangers[np.argsort(first[strangers])]] = len(own) + np.arange(len(strangers))
+    return first[name[: len(own)]], first[name[len(own) :]]
 
 
 def trace_recruitment(recruiter: Ints) -> tuple[Ints, Ints]:

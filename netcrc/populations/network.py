@@ -109,7 +109,7 @@ def from_ties(
     return Network(
         start=np.searchsorted(both, np.arange(size + 1) * size),
         friend=both % size,
-        listed=np.isin(both, forward) if directed else None,
+        listed=np.bincount(np.searchsorted(both, forward), minlength=len(both)) > 0 if directed else None,
         attributes=attributes or {},
         findings=findings,
     )

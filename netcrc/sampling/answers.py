@@ -7,7 +7,7 @@ import numpy as np
 from netcrc.populations.limits import number, whole_number
 from netcrc.populations.network import Network
 from netcrc.sampling.designs import Sample
-from netcrc.survey import Survey
+from netcrc.survey import Survey, number_people
 from popsize.arrays import Ints
 from popsize.results import Finding
 
@@ -53,19 +53,15 @@ class Answers:
     findings: tuple[Finding, ...]
 
     def to_survey(self) -> Survey:
-        participants = len(self.own)
-        _, first, name = np.unique(np.concatenate([self.own, self.named]), return_index=True, return_inverse=True)
-        # A name stands for the first participant who has it; the others follow in order of appearance.
-        strangers = np.flatnonzero(first >= participants)
-        first[strangers[np.argsort(first[strangers])]] = participants + np.arange(len(strangers))
+        code, nominee = number_people(self.own, self.named)
         return Survey(
-            participants=participants,
+            participants=len(code),
             nominator=self.nominator,
-            nominee=first[name[participants:]],
+            nominee=nominee,
             recruiter=self.sample.recruiter,
             degree=self.degree.astype(np.float64),
             collision_rate=self.collision_rate,
-            code=None if self.collision_rate is None else first[name[:participants]],
+            code=None if self.collision_rate is None else code,
             findings=self.findings,
             source="simulated survey",
         )
