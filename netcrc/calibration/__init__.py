@@ -1,0 +1,1 @@
+"""Fitting and scoring the recommended estimate on simulated surveys."""
