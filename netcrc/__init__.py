@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netcrc.analysis import Analysis, analyse, estimate_size
+    from netcrc.analysis import Analysis, analyse
+    from netcrc.estimation import estimate_size
     from netcrc.populations import ERGM, diagnose_trace, read_network
     from netcrc.reading import read_survey
     from netcrc.report.simulation_plots import plot_trace
@@ -41,10 +42,10 @@ _HOMES = {
     "__version__": "popsize",
     "analyse": "netcrc.analysis",
     "diagnose_trace": "netcrc.populations",
-    "estimate_size": "netcrc.analysis",
     "plot_trace": "netcrc.report.simulation_plots",
     "rds": "netcrc.sampling",
     "read_network": "netcrc.populations",
+    "estimate_size": "netcrc.estimation",
     "read_survey": "netcrc.reading",
     "srs": "netcrc.sampling",
 }

@@ -1,33 +1,41 @@
 """Sizes by stratum, and their total.
 
-A participant belongs to their own stratum. Anyone else is shared among the strata of those who named
-them, in proportion, and keeps all their nominations. So the strata's tables add up to the survey's, and
-ties across strata make nobody count twice.
+A participant belongs to their own stratum. Anyone else is shared among the strata of those who named them.
+Each stratum's interviews give the size of the circle that its participants reach. Where circles overlap,
+a stratum keeps the share of its circle's matches that are with its own participants, so nobody counts twice.
 """
 
-import operator
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial
 
 import numpy as np
 
-from netcrc.captures import Captures, TableName, follows_recruitment, tally, times_named
-from netcrc.estimators.piatek import Advice, advise
+from netcrc.estimation import Estimation, attempt
+from netcrc.estimators.calibrated import METHOD, Forecast
+from netcrc.estimators.sample import Sample, runs
 from netcrc.findings import review
-from netcrc.survey import Design, Grouping, Survey
+from netcrc.subsets import subset
+from netcrc.survey import Grouping, Survey
 from popsize.arrays import Floats, Ints
-from popsize.bootstrap import Settings, with_interval
-from popsize.results import Estimate, Finding, InputError, counted
+from popsize.results import Estimate, Finding, InputError, NotEstimable, counted
+
+# The strata's errors are partly chance, and partly a fault of the model that they all share.
+_CORRELATION = 0.5
+# From this share of matches across strata, their sizes are scaled to add up to the whole survey's; below it, in part.
+_WELL_MIXED = 0.1
 
 
 @dataclass(frozen=True)
 class Stratum:
+    """`own_share` is the part of the circle that the stratum keeps: 1 if no tie leaves it."""
+
     label: str
     participants: int
     observed: int
-    table: TableName
-    frequencies: tuple[int, ...]
+    own_share: float
     estimate: Estimate
     findings: tuple[Finding, ...]
 
@@ -54,64 +62,76 @@ def find_grouping(survey: Survey, column: str) -> Grouping:
     return grouping
 
 
-def stratify(survey: Survey, column: str, design: Design, settings: Settings) -> tuple[Strata, tuple[Finding, ...]]:
-    grouping = find_grouping(survey, column)
-    parts = split_captures(survey, grouping)
-    streams = np.random.default_rng(settings.seed).spawn(len(parts))
-    advice = [advise(part, design, settings, rng) for part, rng in zip(parts, streams, strict=True)]
+def stratify(whole: Estimation, column: str) -> tuple[Strata, tuple[Finding, ...]]:
+    grouping, level = find_grouping(whole.survey, column), whole.settings.confidence_level
+    observed, shared = _share_out(whole.survey, grouping)
+    shares, margins = _own_shares(whole.sample, grouping)
+    parts = [replace(whole, survey=subset(whole.survey, grouping.members == s)) for s in range(len(shares))]
+    own: dict[int, Forecast] = {}
+    for s, part in enumerate(parts):
+        with suppress(NotEstimable):
+            circle = part.calibrated.forecast
+            below, above = math.hypot(circle.below, margins[s]), math.hypot(circle.above, margins[s])
+            own[s] = Forecast(circle.size * shares[s], below, above, observed[s], circle.bounded)
+    if lacking := len(parts) - len(own):
+        total = Estimate(
+            method=METHOD,
+            family=None,
+            reason=f"{counted(lacking, 'stratum has', 'strata have')} no estimate; merge small strata",
+        )
+    else:
+        # A circle has a thin fringe in other strata, which its matches understate. The whole survey has no such edge.
+        sizes = np.array([each.size for each in own.values()])
+        crossing = min((1 - sizes @ shares / sizes.sum()) / _WELL_MIXED, 1)
+        scale = float((whole.calibrated.forecast.size / sizes.sum()) ** crossing)
+        own = {s: replace(each, size=each.size * scale) for s, each in own.items()}
+        total = _total(list(own.values())).estimate(level)
     groups = tuple(
         Stratum(
-            label=label,
-            participants=sum(part.participants),
-            observed=part.observed,
-            table=each.table,
-            frequencies=part.table(each.table).frequencies,
-            estimate=each.estimate,
-            findings=review(part, design, each),
+            label=grouping.labels[s],
+            participants=part.survey.participants,
+            observed=round(observed[s]),
+            own_share=shares[s],
+            estimate=own[s].estimate(level) if s in own else attempt(METHOD, partial(part.by, METHOD)),
+            findings=review(part),
         )
-        for label, part, each in zip(grouping.labels, parts, advice, strict=True)
+        for s, part in enumerate(parts)
     )
-    strata = Strata(column, groups, _total(advice, settings, survey.observed), _shared(survey, grouping))
+    strata = Strata(column, groups, total, shared)
     return strata, (*grouping.findings, *_findings(strata))
 
 
-def split_captures(survey: Survey, grouping: Grouping) -> list[Captures]:
-    named, members, size = times_named(survey), grouping.members, len(grouping.labels)
-    outside = survey.nominee >= survey.participants
-    counts, place = np.unique(named[survey.nominee[outside]], return_inverse=True)
-    shares = np.zeros((size, len(counts)))
-    np.add.at(shares, (members[survey.nominator[outside]], place), 1)
-    others = np.zeros((size, counts.max(initial=0) + 1), dtype=np.int64)
-    others[:, counts] = _apportion(shares / counts)
-    along = np.bincount(members[survey.nominee[follows_recruitment(survey)]], minlength=size)
-    own = named[: survey.participants]
-    return [Captures(tally(own[members == s]), tuple(others[s].tolist()), int(along[s])) for s in range(size)]
+def _share_out(survey: Survey, grouping: Grouping) -> tuple[list[float], int]:
+    """The people seen in each stratum, and the number of non-participants who are in several."""
+    size, outside = len(grouping.labels), survey.nominee >= survey.participants
+    person, stratum = survey.nominee[outside], grouping.members[survey.nominator[outside]]
+    seen = np.bincount(grouping.members) + np.bincount(stratum, 1 / np.bincount(person)[person], size)
+    return seen.tolist(), int((np.bincount(runs(person * size + stratum)[0] // size) > 1).sum())
 
 
-def _apportion(shares: Floats) -> Ints:
-    """Whole people by largest remainder, so that each column keeps its sum."""
-    whole = np.floor(shares + 1e-9)
-    rank = np.argsort(np.argsort(whole - shares, axis=0, kind="stable"), axis=0)
-    return (whole + (rank < np.rint((shares - whole).sum(axis=0)))).astype(np.int64)
-
-
-def _shared(survey: Survey, grouping: Grouping) -> int:
+def _own_shares(sample: Sample, grouping: Grouping) -> tuple[list[float], list[float]]:
+    """Of the pairs of sightings of one person that involve a stratum, the share inside it, and its log's error."""
     size = len(grouping.labels)
-    pairs = np.unique(survey.nominee * size + grouping.members[survey.nominator])
-    return int((np.bincount(pairs // size)[survey.participants :] > 1).sum())
+    stratum = grouping.members[np.concatenate([np.arange(sample.size), sample.nominator])]
+    person = np.concatenate([sample.code, sample.nominee])
+    cell, times = runs(person * size + stratum)
+    sightings = np.bincount(stratum, minlength=size)
+
+    def pairs(others: Ints, chances: Ints) -> Floats:
+        return np.maximum(np.bincount(cell % size, times * others, size) - sample.collision_rate * chances, 0)
+
+    inside = np.maximum(pairs(times - 1, sightings * (sightings - 1)), 1)
+    across = pairs(np.bincount(person)[cell // size] - times, sightings * (len(person) - sightings))
+    share = inside / (inside + across)
+    return share.tolist(), ((1 - share) / np.sqrt(np.maximum(across, 1))).tolist()
 
 
-def _total(advice: list[Advice], settings: Settings, observed: int) -> Estimate:
-    families = {each.estimate.family for each in advice}
-    total = Estimate(method=advice[0].estimate.method, family=families.pop() if len(families) == 1 else None)
-    sizes = [each.estimate.size for each in advice if each.estimate.size is not None]
-    if lacking := len(advice) - len(sizes):
-        return replace(
-            total, reason=f"{counted(lacking, 'stratum has', 'strata have')} no estimate; merge small strata"
-        )
-    total = replace(total, size=sum(sizes))
-    resamples = [each.resamples for each in advice if each.resamples]
-    return with_interval(total, reduce(operator.add, resamples), settings, observed) if resamples else total
+def _total(forecasts: list[Forecast]) -> Forecast:
+    sizes = np.array([max(each.size, each.least) for each in forecasts])
+    errors = np.array([(each.below, each.above) for each in forecasts]).T * sizes / sizes.sum()
+    below, above = np.sqrt(_CORRELATION * errors.sum(axis=1) ** 2 + (1 - _CORRELATION) * (errors**2).sum(axis=1))
+    least = sum(each.least for each in forecasts)
+    return Forecast(float(sizes.sum()), float(below), float(above), least, all(each.bounded for each in forecasts))
 
 
 def _findings(strata: Strata) -> Iterator[Finding]:
@@ -119,8 +139,8 @@ def _findings(strata: Strata) -> Iterator[Finding]:
         yield Finding(
             "named_in_several_strata",
             f"{counted(strata.shared, 'person was', 'people were')} named from several strata, and shared among them.",
-            "Nominees take the strata of those who name them. If many ties cross, a stratum's size is that of "
-            "its participants' circle, and not of the people who have its trait.",
+            "Nominees take the strata of those who name them. If many ties cross, a stratum's size follows its share "
+            "of the interviews, and not the share of people who have its trait.",
             "note",
             {"count": strata.shared},
         )

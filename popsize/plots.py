@@ -1,6 +1,5 @@
 """Plots of tables and estimates. Each draws on the matplotlib axes that it is given."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -15,6 +14,7 @@ from popsize.results import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 # Okabe and Ito's colours, each with its own marker, so that grey print and colour blindness lose nothing.
 STYLES = (("#0072b2", "o"), ("#d55e00", "s"), ("#009e73", "^"))
@@ -62,31 +62,36 @@ def plot_ratios(plot: RatioPlot, ax: "Axes") -> None:
     ax.locator_params("x", nbins=8, integer=True, min_n_ticks=1)
 
 
-def plot_forest(groups: Mapping[str, Sequence[Estimate]], observed: int, marked: float | None, ax: "Axes") -> None:
-    """A row for each estimator and a colour for each group. Arrows mark what runs off the scale."""
-    from matplotlib.ticker import LogLocator, MaxNLocator
+def plot_forest(
+    groups: Mapping[str, Sequence[Estimate]],
+    apart: Mapping[str, Estimate],
+    observed: int,
+    marked: float | None,
+    ax: "Axes",
+) -> None:
+    """A row for each estimator and a colour for each group, below the named estimates that stand `apart`.
 
-    present = [each for group in groups.values() for each in group if each.size is not None]
-    names = {label(each) for each in present}
-    rows = [name for name in dict.fromkeys(label(e) for group in groups.values() for e in group) if name in names]
-    sizes = [each.size for each in present if each.size is not None]
-    ends = [*sizes, *(each.upper for each in present if each.upper is not None and math.isfinite(each.upper))]
-    left = min(observed, *sizes) / 1.15
-    right = min(max(observed, *ends), _FOREST_REACH * (marked or float(np.median(sizes)))) * 1.15
-    for number, ((name, group), (colour, marker)) in enumerate(zip(groups.items(), STYLES, strict=False)):
-        offset = (number - (len(groups) - 1) / 2) * 0.27
-        shown = [(rows.index(label(e)) + offset, e.size, e.lower or e.size, e.upper or e.size) for e in group if e.size]
-        y, size, lower, upper = np.array(shown).reshape(-1, 4).T
-        ax.hlines(y, np.minimum(lower, right), np.minimum(upper, right), color=colour, linewidth=1.1)
-        ax.plot(size, y, marker, color=colour, markersize=4, label=name if len(groups) > 1 else None)
-        ax.plot(
-            np.full_like(y, right)[upper > right],
-            y[upper > right],
-            ">",
-            color=colour,
-            markersize=3.5,
-            clip_on=False,
+    Arrows mark what runs off the scale.
+    """
+    named = [[*apart.items()], *([(label(each), each) for each in group] for group in groups.values())]
+    series = [[(row, e.size, e.lower or e.size, e.upper or e.size) for row, e in each if e.size] for each in named]
+    present = {row for each in series for row, *_ in each}
+    rows = [row for row in dict.fromkeys(row for each in named for row, _ in each) if row in present]
+    sizes, _, uppers = np.array([values for each in series for _, *values in each]).T
+    left = min(observed, sizes.min()) / 1.15
+    right = max(observed, sizes.max(), uppers[np.isfinite(uppers)].max(initial=0))
+    right = 1.15 * min(right, _FOREST_REACH * (marked or float(np.median(sizes))))
+    offsets = [0, *(np.arange(len(groups)) - (len(groups) - 1) / 2) * 0.27]
+    for name, each, offset, (colour, marker) in zip(
+        [None, *groups], series, offsets, [("black", "D"), *STYLES], strict=False
+    ):
+        y, size, lower, upper = (
+            np.array([(rows.index(row) + offset, *values) for row, *values in each]).reshape(-1, 4).T
         )
+        ax.hlines(y, np.minimum(lower, right), np.minimum(upper, right), color=colour, linewidth=1.1)
+        ax.plot(size, y, marker, color=colour, markersize=4, label=name if each and len(groups) > 1 else None)
+        beyond = y[upper > right]
+        ax.plot(np.full_like(beyond, right), beyond, ">", color=colour, markersize=3.5, clip_on=False)
     for row in range(0, len(rows), 2):
         ax.axhspan(row - 0.5, row + 0.5, color="#f2f4f6", zorder=0, linewidth=0)
     ax.axvline(observed, color=GREY, linestyle=":", linewidth=1, label="number seen")
@@ -95,7 +100,15 @@ def plot_forest(groups: Mapping[str, Sequence[Estimate]], observed: int, marked:
     ax.set(xscale="log", xlim=(left, right), ylim=(len(rows) - 0.5, -0.5), xlabel="Population size (log scale)")
     ax.set_yticks(range(len(rows)), rows)
     ax.tick_params(axis="y", length=0)
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if right > 5 * left else MaxNLocator(5))
-    ax.xaxis.set_major_formatter("{x:,.10g}")
-    ax.xaxis.set_minor_formatter("")
+    size_scale(ax.xaxis, left, right)
     ax.figure.legend(loc="outside upper right", ncols=3, frameon=False)
+
+
+def size_scale(axis: "Axis", low: float, high: float) -> None:
+    """Plain round numbers on a log axis, whether it spans a tenth or a thousandfold."""
+    from matplotlib.ticker import LogLocator, MaxNLocator
+
+    steps = (1,) if high > 60 * low else (1, 3) if high > 20 * low else (1, 2, 5)
+    axis.set_major_locator(LogLocator(subs=steps) if high > 5 * low else MaxNLocator(5, integer=True))
+    axis.set_major_formatter("{x:,.10g}")
+    axis.set_minor_formatter("")

@@ -3,10 +3,12 @@
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
 import netcrc
+from netcrc.populations.network import from_ties
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 CASE_STUDY = EXAMPLES / "case-study-constructed.csv"
@@ -61,3 +63,12 @@ def lists_with(others, participants=20):
 
 def codes(result):
     return {finding.code: finding for finding in result.findings}
+
+
+def random_network(size, degree=6, districts=1, inside=1.0, unevenness=0.0, rng=0):
+    """Person i lives in district i % districts, and a share `inside` of ties stay there."""
+    rng = np.random.default_rng(rng)
+    weight = rng.lognormal(0, unevenness, size)
+    one, other = rng.choice(size, (2, size * degree // 2), p=weight / weight.sum())
+    other = np.where(rng.random(len(one)) < inside, other - other % districts + one % districts, other)
+    return from_ties(size, np.column_stack([one, other % size]))

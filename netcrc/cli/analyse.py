@@ -15,6 +15,11 @@ class Design(StrEnum):
     rds = "rds"
 
 
+class DegreeWeights(StrEnum):
+    successive = "successive"
+    inverse_degree = "inverse_degree"
+
+
 def analyse(
     context: typer.Context,
     files: reading.Files,
@@ -34,6 +39,12 @@ def analyse(
     collision_rate: reading.CollisionRate = None,
     design: Annotated[Design | None, typer.Option(help="By default rds if anyone has a recruiter.")] = None,
     by: Annotated[str | None, reading.column("Also estimate each stratum of participants, and their total.")] = None,
+    prior_median: Annotated[
+        float | None, typer.Option(metavar="N", help="A guess at the size, for the successive sampling estimate.")
+    ] = None,
+    degree_weights: Annotated[
+        DegreeWeights, typer.Option(help="For the cross-tree estimates under RDS.")
+    ] = DegreeWeights.successive,
     confidence_level: ConfidenceLevel = 0.95,
     resamples: Resamples = 10_000,
     seed: Seed = None,
@@ -52,6 +63,8 @@ def analyse(
         survey,
         design=design.value if design else None,
         by=by,
+        prior_median=prior_median,
+        degree_weights=degree_weights.value,
         confidence_level=confidence_level,
         n_resamples=resamples,
         rng=seed,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netcrc.captures import Captures, TableName
+from netcrc.captures import FEWEST_TO_BOUND, Captures, TableName
 from netcrc.survey import Design
 from popsize.bootstrap import Resamples, Settings, imputed_bootstrap, with_interval
 from popsize.diagnostics.classification import classify
@@ -15,8 +15,6 @@ from popsize.families import POISSON
 from popsize.results import Estimate, NotEstimable
 
 LARGE = 300  # below this size, the paper found too few non-participants to estimate from
-# With fewer matches, a repeat of the survey would find none at all more often than once in forty.
-FEWEST_TO_BOUND = 4
 
 _WHY_TABLE: dict[TableName, str] = {
     "nomination_and_participation": "In a random sample, taking part counts as one more capture.",
@@ -32,7 +30,6 @@ class Advice:
     table: TableName
     estimate: Estimate
     why: str
-    resamples: Resamples | None = None
     adds_nobody: bool = False
 
 
@@ -61,16 +58,14 @@ def advise(captures: Captures, design: Design, settings: Settings, rng: np.rando
         else "do not favour the geometric, so this is Chao's bias-corrected Poisson estimate."
     )
     size = float(counts.n) + unseen + left_out
-    advice = Advice(
-        name, replace(blank, size=max(size, float(captures.observed))), why, None, size <= captures.observed
-    )
+    advice = Advice(name, replace(blank, size=max(size, float(captures.observed))), why, size <= captures.observed)
     if settings.confidence_level is None:
         return advice
     resamples = imputed_bootstrap(counts, estimator, unseen, settings.n_resamples, rng).shifted(left_out)
     if advice.adds_nobody or captures.matches < FEWEST_TO_BOUND:
         resamples = Resamples(resamples.least, np.full_like(resamples.most, math.inf))
     estimate = with_interval(advice.estimate, resamples, settings, captures.observed)
-    return replace(advice, estimate=estimate, resamples=resamples)
+    return replace(advice, estimate=estimate)
 
 
 def _require_overlap(captures: Captures, name: TableName) -> None:

@@ -90,6 +90,7 @@ def read(source: Source, options: Options) -> Reading:
         recruiter=recruiter,
         degree=degree,
         collision_rate=None if options.collision_rate is None else read_collision_rate(options.collision_rate, codes),
+        collision_rate_estimated=options.collision_rate == "estimate",
         code=np.where(codes != 0, roster.lookup(codes)[codes], np.arange(len(codes))) if colliding else None,
         near_duplicates=near,
         near_by_chance=chance,

@@ -31,8 +31,8 @@ def find_tables(sheets: Sequence[Sheet], asked: Asked, words: Words) -> list[Tab
     if len(tables) > 1:
         tables = _with_repeats(tables, asked)
     tables = [build_codes(table, asked) for table in tables]
-    for role in ("participant", "nominee"):
-        if not any(role in table.roles for table in tables):
+    for role, enough in (("participant", {"participant"}), ("nominee", {"nominee", "degree"})):  # degrees need no names
+        if not any(enough & table.roles.keys() for table in tables):
             raise unclear(tables, f"no column is recognised as the {role}.", role)
     for table in tables:
         check_roles(table, asked)

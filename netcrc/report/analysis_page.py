@@ -1,18 +1,19 @@
 """What the analysis of a survey shows, in the order in which a reader needs it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
 
 from netcrc.analysis import Analysis
 from netcrc.captures import TABLES
-from netcrc.description import Description
-from netcrc.report.blocks import diagnostic_blocks, estimate_blocks, frequency_table, sentence, size_text
-from netcrc.report.page import Block, Page, Section, Table
+from netcrc.estimation import SURVEY_METHODS
+from netcrc.estimators import calibrated
+from netcrc.report.blocks import diagnostic_blocks, estimate_blocks, sentence, size_text
+from netcrc.report.page import Block, Page, Plot, Plots, Section, Table
+from netcrc.report.survey_blocks import DESIGNS, capture_blocks, survey_blocks
+from netcrc.report.survey_plots import plot_posterior, plot_progress, plot_without_trees
 from netcrc.strata import Strata
 from popsize.estimators import label
-from popsize.results import counted
-
-_DESIGNS = {"srs": "simple random sample", "rds": "respondent-driven sample"}
-_MOST_LISTED = 25
+from popsize.results import Estimate, counted
 
 
 def analysis_page(analysis: Analysis) -> Page:
@@ -20,119 +21,102 @@ def analysis_page(analysis: Analysis) -> Page:
     tables = {TABLES[name]: table for name, table in analysis.tables.items()}
     summary = [
         f"{counted(survey.observed, 'person', 'people')} seen: {counted(survey.participants, 'participant')} "
-        f"({_DESIGNS[survey.design]}) and {counted(survey.observed - survey.participants, 'other')}.",
+        f"({DESIGNS[survey.design]}) and {counted(survey.observed - survey.participants, 'other')}.",
         analysis.why,
     ]
-    if best.lower is not None:
-        summary.append("The interval is often too narrow: it allows for chance, not for a wrong model.")
-    estimates = estimate_blocks({name: t.estimates for name, t in tables.items()}, survey.observed, best.size)
+    if analysis.piatek.size is not None:
+        summary.append(f"For comparison, the rule of Piatek and Böhning gives {size_text(analysis.piatek)}.")
+    if analysis.successive_sampling and analysis.successive_sampling.estimate != best:
+        summary.append(f"Successive sampling gives {size_text(analysis.successive_sampling.estimate)}.")
+    whole = {SURVEY_METHODS[each.method]: each for each in analysis.network_estimates}
+    whole[SURVEY_METHODS["piatek"]] = analysis.piatek
+    estimates = estimate_blocks({name: t.estimates for name, t in tables.items()}, survey.observed, best.size, whole)
     diagnostics = diagnostic_blocks({name: (t.frequencies, t.diagnostics) for name, t in tables.items()})
+    strata = analysis.strata
     sections = [
+        Section(f"By {strata and strata.by}", list(_strata(strata)) if strata else [], essential=True),
+        Section("How steady is it?", list(_steadiness(analysis))),
         Section("All estimates", list(estimates)),
-        Section("The survey", list(_survey(survey))),
-        Section("Captures", list(_captures(analysis))),
-        Section("Do the models fit?", list(diagnostics)),
+        Section("The survey", list(survey_blocks(survey))),
+        Section("Captures", list(capture_blocks(analysis))),
+        Section("Do the frequency models fit?", list(diagnostics)),
         Section("Methods", list(_methods(analysis))),
     ]
-    if analysis.strata:
-        sections.insert(0, Section(f"By {analysis.strata.by}", list(_strata(analysis.strata)), essential=True))
     footer = f"netcrc {analysis.provenance['version']}, seed {analysis.provenance['seed']}."
-    return Page("Population size", str(best), summary, analysis.findings, sections, footer)
+    return Page("Population size", str(best), summary, analysis.findings, [s for s in sections if s.blocks], footer)
+
+
+def _cell(estimate: Estimate) -> str:
+    return f"none: {estimate.reason}" if estimate.reason else size_text(estimate)
 
 
 def _strata(strata: Strata) -> Iterator[Block]:
-    groups = strata.groups
-    rows = [(each.label, each.participants, each.observed, each.estimate) for each in groups]
-    rows.append(
-        (
-            "Total",
-            sum(each.participants for each in groups),
-            sum(each.observed for each in groups),
-            strata.total,
-        )
-    )
+    rows = [(each.label, each.participants, each.observed, each.estimate) for each in strata.groups]
+    rows.append(("Total", sum(row[1] for row in rows), sum(row[2] for row in rows), strata.total))
     yield Table(
         [strata.by, "Participants", "Seen", "Size (interval)"],
-        [[name, f"{k:,}", f"{n:,}", f"none: {e.reason}" if e.reason else size_text(e)] for name, k, n, e in rows],
+        [[name, f"{participants:,}", f"{seen:,}", _cell(estimate)] for name, participants, seen, estimate in rows],
     )
     yield (
         "A participant belongs to their own stratum. Anyone else is shared among the strata of those who named "
-        "them, in proportion, and keeps all their nominations, so nobody counts twice. Each stratum gets its own "
-        "table and family by the same rule as the whole survey. The total's interval adds independent resamples."
+        "them, in proportion. Each stratum is estimated from its own interviews, and keeps the share of its "
+        "matches that are with its own participants, so nobody counts twice."
     )
-    for each in groups:
-        warnings = " ".join(finding.message for finding in each.findings if finding.severity == "warning")
-        yield f"{each.label}: {label(each.estimate)}, on the {TABLES[each.table].lower()} table. {warnings}"
+    for each in strata.groups:
+        if warnings := " ".join(finding.message for finding in each.findings if finding.severity == "warning"):
+            yield f"{each.label}: {warnings}"
 
 
-def _survey(survey: Description) -> Iterator[Block]:
-    rows = [
-        ["Design", _DESIGNS[survey.design]],
-        ["Participants", f"{survey.participants:,}, of whom {survey.named_nobody:,} named nobody"],
-        [
-            "Nominations",
-            f"{survey.nominations:,}; the longest list has {survey.longest_list:,}",
-        ],
-        ["People seen", f"{survey.observed:,}"],
-    ]
-    if survey.mean_degree is not None:
-        rows.append(["Mean reported degree", f"{survey.mean_degree:,.1f}"])
-    if survey.seeds and survey.design == "rds":
-        rows += [
-            ["Seeds", f"{survey.seeds:,}"],
-            ["Waves after the seeds", f"{len(survey.wave_sizes) - 1:,}"],
-            ["Participants by wave, from the seeds", _listed(survey.wave_sizes)],
-            ["Chain sizes", _listed(survey.chain_sizes)],
-        ]
-    yield Table(["", ""], rows, labels=2)
-
-
-def _listed(numbers: Sequence[int]) -> str:
-    more = f" and {len(numbers) - _MOST_LISTED:,} more" if len(numbers) > _MOST_LISTED else ""
-    return ", ".join(map(str, numbers[:_MOST_LISTED])) + more
-
-
-def _captures(analysis: Analysis) -> Iterator[Block]:
-    named, cross = analysis.times_named, analysis.dependence
-    yield (
-        "Each participant's list is one chance of being seen. The three tables differ in how they treat the "
-        "participants: taking part counts as a capture, or it does not, or participants are left out and added "
-        "back to the estimate."
-    )
-    yield frequency_table("Times seen", {TABLES[name]: table.frequencies for name, table in analysis.tables.items()})
-    yield frequency_table("Times named", {"Participants": named.participants, "Non-participants seen": named.others}, 0)
-    neither = "unknown" if cross.neither is None else f"{cross.neither:,.0f} (estimated)"
-    yield Table(
-        ["", "Named", "Not named"],
-        [
-            ["Participants", f"{cross.participant_named:,}", f"{cross.participant_not_named:,}"],
-            ["Non-participants", f"{cross.non_participant_named:,}", neither],
-        ],
-    )
-    if cross.odds_ratio is not None:
-        yield (
-            f"The odds ratio is {cross.odds_ratio:,.2f} "
-            f"(95% interval {cross.lower:,.2f} to {cross.upper:,.2f}). Under independence it is 1."
-        )
+def _steadiness(analysis: Analysis) -> Iterator[Block]:
+    progress, without, size = analysis.stability.progress, analysis.stability.without_tree, analysis.recommended.size
+    plots, captions = [], []
+    if progress and size:
+        plots.append(Plot("As participants came in", partial(plot_progress, progress, size)))
+        captions.append("The dashed line is the estimate. One that still climbs at the end is likely to be too low.")
+    if without and size:
+        plots.append(Plot("Without each tree", partial(plot_without_trees, without, size)))
+        captions.append("A tree whose absence lowers it much has reached people whom the others have not.")
+    if found := analysis.successive_sampling:
+        plots.append(Plot("Successive sampling", partial(plot_posterior, found)))
+        captions.append("Where the posterior lies on the prior, successive sampling has only returned the guess.")
+    if plots:
+        yield Plots(plots, " ".join(captions))
+    for heading, parts in (("First participants", progress), ("Without a tree of", without)):
+        if parts:
+            yield Table([heading, "Size (interval)"], [[f"{p.participants:,}", _cell(p.estimate)] for p in parts], 0)
 
 
 def _methods(analysis: Analysis) -> Iterator[Block]:
     given = analysis.provenance
-    intervals = "No intervals were computed."
-    if given["confidence_level"] is not None:
-        intervals = (
-            f"The {100 * given['confidence_level']:g}% intervals are percentiles of {given['n_resamples']:,} "
-            f"resamples of the imputed bootstrap, with seed {given['seed']}."
-        )
-    yield (
-        f"The size was estimated with netcrc {given['version']} by zero-truncated capture-recapture, each "
-        "participant's list being one capture occasion (Piatek and Böhning 2023, doi:10.1007/s40300-023-00259-y). "
-        f"The survey was analysed as a {_DESIGNS[analysis.survey.design]}. Following that paper's advice, the "
-        f"recommended estimator is {label(analysis.recommended)}, on the "
-        f"{TABLES[analysis.recommended_table].lower()} table. {intervals} Tests are at the 5% level. The method "
-        "assumes that the population did not change during the survey, that each person has one code and each code "
-        "one person, and that every member could have been named."
+    method = (
+        "the calibrated overlap method: capture-recapture between the parts of the survey, allowing for uneven "
+        "numbers of ties, with a correction and an interval that were fitted to simulated surveys of varied populations"
+        if analysis.recommended.method == calibrated.METHOD
+        else "successive sampling"
     )
+    yield (
+        f"The survey was analysed as a {DESIGNS[analysis.survey.design]} with netcrc {given['version']}. The size "
+        f"was estimated by {method}. It assumes that the population did not change during the survey, that everyone "
+        "writes a person's code alike, and that no large group is cut off from the rest."
+    )
+    others = [
+        f"The rule of Piatek and Böhning (2023, doi:10.1007/s40300-023-00259-y) is here {label(analysis.piatek)}, "
+        f"on the {TABLES[analysis.piatek_table].lower()} table. {analysis.piatek_why}",
+        f"The cross-tree estimates are those of Fellows (2022), with {given['degree_weights'].replace('_', ' ')} "
+        "weights under RDS, and log-normal intervals from surveys simulated on a configuration graph.",
+    ]
+    if found := analysis.successive_sampling:
+        others.append(
+            f"Successive sampling (Handcock, Gile and Mar 2014) had a prior median of {found.prior_median:,.0f}, "
+            f"and {found.effective_draws:,.0f} effective draws."
+        )
+    if given["confidence_level"] is not None:
+        others.append(
+            f"Intervals are at {100 * given['confidence_level']:g}%. Those of the frequency tables are percentiles "
+            f"of {given['n_resamples']:,} bootstrap resamples, with seed {given['seed']}; they allow for chance, but "
+            "not for a wrong model. Tests are at the 5% level."
+        )
+    yield " ".join(others)
     if given["columns"]:
         roles = "; ".join(f"{role}: {', '.join(names)}" for role, names in given["columns"].items())
         yield f"Read from {given['source']}, with these columns. {sentence(roles)}."

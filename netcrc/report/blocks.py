@@ -32,9 +32,19 @@ def size_text(estimate: Estimate) -> str:
     return f"{estimate.size:,.0f}" + ("" if estimate.lower is None else f" ({limits_text(estimate)})")
 
 
-def estimate_blocks(groups: Mapping[str, Sequence[Estimate]], observed: int, marked: float | None) -> Iterator[Block]:
-    """The forest plot, and the same estimates in a table with a column for each group."""
-    everything = [each for group in groups.values() for each in group]
+def estimate_blocks(
+    groups: Mapping[str, Sequence[Estimate]],
+    observed: int,
+    marked: float | None,
+    apart: Mapping[str, Estimate] | None = None,
+) -> Iterator[Block]:
+    """The forest plot, and the same estimates in a table with a column for each group.
+
+    Estimates that belong to no group stand `apart`, by name, at the top.
+    """
+    apart = apart or {}
+    tabled = [each for group in groups.values() for each in group]
+    everything = [*apart.values(), *tabled]
     reasons = list(dict.fromkeys(each.reason for each in everything if each.reason))
     impossible = [each for each in everything if each.size is not None and each.size < observed]
 
@@ -43,18 +53,23 @@ def estimate_blocks(groups: Mapping[str, Sequence[Estimate]], observed: int, mar
             return f"none [{reasons.index(estimate.reason) + 1}]"
         return size_text(estimate) + "*" * (estimate in impossible)
 
-    if drawn := {label(each) for each in everything if each.size is not None}:
-        draw = partial(plot_forest, groups, observed, marked)
-        caption = (
-            "The estimates differ because they assume different things; their spread shows how much the choice "
-            "of model matters. An arrow marks an interval or an estimate that runs off the scale."
-        )
+    if rows := len({label(each) for each in tabled if each.size}) + sum(bool(each.size) for each in apart.values()):
+        draw = partial(plot_forest, groups, apart, observed, marked)
         yield Plots(
-            [Plot("Estimates and their intervals", draw, (8.0, 1 + 0.09 * len(drawn) * (1 + len(groups))))],
-            caption,
+            [Plot("Estimates and their intervals", draw, (8.0, 1 + 0.07 * rows * (1 + max(len(groups), 2))))],
+            "The estimates differ because they assume different things; their spread shows how much the choice "
+            "of model matters. An arrow marks an interval or an estimate that runs off the scale.",
         )
-    yield Table(["Size (interval)", *groups], _by_family(list(zip(*groups.values(), strict=True)), cell))
-    notes = ["Corrected means corrected for bias in small samples. Modified means allowing for excess singletons."]
+    notes = []
+    if apart:
+        yield Table(["Whole survey", "Size (interval)"], [[name, cell(each)] for name, each in apart.items()])
+    if len({each.reason for each in tabled}) == 1 and tabled[0].reason:
+        notes.append(f"No estimate comes from the frequencies: {tabled[0].reason}.")
+    else:
+        yield Table(["Size (interval)", *groups], _by_family(list(zip(*groups.values(), strict=True)), cell))
+        notes.append(
+            "Corrected means corrected for bias in small samples. Modified means allowing for excess singletons."
+        )
     notes += [f"[{number}] {sentence(reason)}." for number, reason in enumerate(reasons, 1)]
     if impossible:
         notes.append(f"* Below the {observed:,} people seen, so this model cannot be right.")

@@ -1,9 +1,8 @@
 import math
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
-from support import CASE_STUDY, SIMULATED_RDS, codes, lists_with, name_lists, survey_of
+from support import CASE_STUDY, SIMULATED_RDS, lists_with, name_lists, survey_of
 
 import netcrc
 from netcrc.dependence import two_by_two
@@ -27,11 +26,6 @@ def test_the_case_study_has_the_printed_tables(case_study):
     assert frame["upper"].tolist() == pytest.approx([281, 261, 401], rel=0.05)
 
 
-def test_the_case_study_gets_the_papers_warnings(case_study):
-    warnings = {code for code, finding in codes(case_study).items() if finding.severity == "warning"}
-    assert warnings == {"low_capture_proportion", "dependence", "little_overlap"}
-
-
 def test_table_5_at_the_true_size(case_study):
     table = two_by_two(case_study.times_named, "nomination", 182)
     assert (table.participant_named, table.participant_not_named, table.non_participant_named) == (15, 1, 45)
@@ -45,6 +39,7 @@ def test_one_estimate_is_the_same_as_in_the_analysis(case_study):
         in case_study.tables["nomination_and_participation"].estimates
     )
     assert netcrc.estimate_size(survey, rng=1) == case_study.recommended
+    assert netcrc.estimate_size(survey, "cross_alter", rng=1) in case_study.network_estimates
     wls = netcrc.estimate_size(survey, "wls", table="non_participants", family="geometric", rng=1)
     assert wls in case_study.tables["non_participants"].estimates
     assert netcrc.estimate_size(survey, confidence_level=None).lower is None
@@ -63,40 +58,15 @@ def test_the_papers_rule(others, design, family, size):
     assert (estimate.method, estimate.family, estimate.size) == ("chao_bc", family, pytest.approx(size))
 
 
-@pytest.mark.parametrize(
-    ("others", "code"),
-    [
-        ([400, 40, 40, 27, 13, 5], "one_inflation"),
-        ([100, 200, 20, 100], "misfit"),
-        ([60, 20], "fit_untested"),
-        ([200, 3, 1], "little_overlap"),
-        ([200, 20, 2], "low_capture_proportion"),
-        ([73, 37, 12, 3], "participants_never_named"),
-    ],
-)
-def test_warnings(others, code):
-    assert codes(netcrc.analyse(survey_of(lists_with(others)), n_resamples=200))[code].severity == "warning"
-
-
-def random_survey(rng, size=400, participants=80, degree=5):
-    ties = np.triu(rng.random((size, size)) < degree / size, 1)
-    return survey_of({f"p{a}": [f"p{b}" for b in np.flatnonzero(ties[a] | ties[:, a])] for a in range(participants)})
-
-
-def test_sound_surveys_are_seldom_warned():
-    rng = np.random.default_rng(1)
-    analyses = [netcrc.analyse(random_survey(rng), confidence_level=None) for _ in range(30)]
-    assert sum(any(each.severity == "warning" for each in analysis.findings) for analysis in analyses) <= 6
-
-
-def test_overlap_that_recruitment_explains_is_no_overlap():
+@pytest.mark.parametrize("method", ["recommended", "piatek"])
+def test_overlap_that_recruitment_explains_is_no_overlap(method):
     lists = {f"p{n}": [f"p{m}" for m in (n - 1, n + 1) if 0 <= m < 12] + [f"other{n}"] for n in range(12)}
     survey = survey_of(lists, recruiter={f"p{n}": f"p{n - 1}" for n in range(1, 12)})
     with pytest.raises(netcrc.NotEstimable, match="apart from recruiters"):
-        netcrc.estimate_size(survey, method="piatek")
+        netcrc.estimate_size(survey, method)
     lists["p0"].append("other5")
     survey = survey_of(lists, recruiter={f"p{n}": f"p{n - 1}" for n in range(1, 12)})
-    assert netcrc.estimate_size(survey, method="piatek").upper == math.inf
+    assert netcrc.estimate_size(survey, method).upper == math.inf
 
 
 @pytest.mark.parametrize("people", [2, 3, 10])

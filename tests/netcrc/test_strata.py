@@ -1,50 +1,58 @@
-import math
-from itertools import zip_longest
+from dataclasses import replace
 
+import numpy as np
 import pytest
-from hypothesis import given
-from support import codes, lists_with, name_lists, plain_tables, survey_of
+from support import codes, lists_with, random_network, survey_of
 
 import netcrc
-from netcrc.strata import split_captures
+from netcrc.estimation import Estimation
+from netcrc.sampling.answers import ReportingErrors, interview
+from netcrc.sampling.designs import RespondentDriven, SimpleRandom
+from netcrc.strata import stratify
 from netcrc.survey import Grouping
+from popsize.bootstrap import Settings
 
 
 def two_sites(north, south):
-    lists = {
-        site + who: [site + name for name in names]
-        for site, part in (("N", north), ("S", south))
-        for who, names in part.items()
-    }
+    sites = (("N", north), ("S", south))
+    lists = {site + who: [site + name for name in names] for site, part in sites for who, names in part.items()}
     return survey_of(lists, site={who: who[0] for who in lists})
 
 
 def test_separate_sites_equal_separate_surveys():
     north, south = lists_with([147, 74, 25, 6, 1]), lists_with([160, 80, 40, 20, 10, 5])
-    strata = netcrc.analyse(two_sites(north, south), by="Site", rng=1).strata
-    alone = [netcrc.estimate_size(survey_of(part), rng=2) for part in (north, south)]
-    assert [each.estimate.size for each in strata.groups] == [each.size for each in alone]
-    assert strata.total.size == sum(each.size for each in alone)
-    assert strata.total.standard_error == pytest.approx(math.hypot(*(each.standard_error for each in alone)), rel=0.03)
+    strata = netcrc.analyse(two_sites(north, south), by="Site", n_resamples=40).strata
+    alone = [netcrc.estimate_size(survey_of(part)) for part in (north, south)]
+    for field in ("size", "lower", "upper"):
+        assert [getattr(each.estimate, field) for each in strata.groups] == pytest.approx(
+            [getattr(each, field) for each in alone]
+        )
+    assert strata.total.size == pytest.approx(sum(each.size for each in alone))
+    assert (
+        sum(each.lower for each in alone) < strata.total.lower < strata.total.upper < sum(each.upper for each in alone)
+    )
     assert strata.shared == 0
 
 
 def test_people_named_from_two_strata_are_shared_in_proportion():
     others = [f"other{number}" for number in range(9)]
     lists = {"n1": others, "n2": [*others, "s1"], "s1": others, "s2": []}
-    survey = survey_of(lists, site={who: who[0] for who in lists})
-    analysis = netcrc.analyse(survey, by="site", confidence_level=None)
-    assert [each.frequencies for each in analysis.strata.groups] == [(2, 0, 6), (1, 1, 3)]
+    analysis = netcrc.analyse(survey_of(lists, site={who: who[0] for who in lists}), by="site", confidence_level=None)
+    assert [each.observed for each in analysis.strata.groups] == [2 + 6, 2 + 3]
     assert codes(analysis)["named_in_several_strata"].evidence == {"count": 9}
 
 
-@given(name_lists)
-def test_the_strata_add_up_to_the_survey(lists):
-    survey = survey_of(lists)
-    members = survey.nominator[:0].dtype.type(range(survey.participants)) % 3
-    parts = split_captures(survey, Grouping(("a", "b", "c"), members))
-    for name, frequencies in plain_tables(lists).items():
-        assert tuple(map(sum, zip_longest(*(part.table(name) for part in parts), fillvalue=0))) == frequencies
+@pytest.mark.parametrize("design", [SimpleRandom(240), RespondentDriven(240, seeds=16)], ids=["srs", "rds"])
+@pytest.mark.parametrize("inside", [0, 0.7, 0.97])
+def test_ties_across_strata_make_nobody_count_twice(design, inside):
+    network, totals = random_network(1200, 8, districts=2, inside=inside, unevenness=0.4), []
+    for rng in np.random.default_rng(1).spawn(15):
+        sample = design.draw(network, rng)
+        survey = interview(network, sample, ReportingErrors(), rng).to_survey()
+        survey = replace(survey, groupings={"side": Grouping(("even", "odd"), sample.people % 2)})
+        totals.append(stratify(Estimation.checked(survey, None, Settings(0.95, 40, 1)), "side")[0].total)
+    assert np.median([each.size for each in totals]) == pytest.approx(1200, rel=0.1)
+    assert sum(each.lower <= 1200 <= each.upper for each in totals) >= 13
 
 
 def test_a_stratum_without_overlap_leaves_no_total():
