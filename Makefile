@@ -21,6 +21,7 @@ statistical: $(READY)
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/analyse.py
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/network_estimators.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/counts.py
 	$(BIN)/python benchmarks/simulate.py
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[benchmark]"

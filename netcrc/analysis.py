@@ -9,7 +9,7 @@ from typing import Any
 from netcrc.captures import TABLES, Captures, TableName
 from netcrc.dependence import TwoByTwo, two_by_two
 from netcrc.description import Description, describe
-from netcrc.estimation import UNFIT, Estimation, attempt
+from netcrc.estimation import UNFIT, Estimation
 from netcrc.estimators import calibrated, successive_estimate
 from netcrc.estimators.cross_bootstrap import cross_estimates
 from netcrc.estimators.cross_tree import DegreeWeights
@@ -25,7 +25,7 @@ from netcrc.survey import Design, Survey
 from popsize.bootstrap import Settings
 from popsize.diagnostics.summary import Diagnostics, diagnose
 from popsize.estimation import estimate_all
-from popsize.results import Estimate, Finding, InputError, NotEstimable, plain
+from popsize.results import Estimate, Finding, InputError, NotEstimable, attempt, plain, warnings_first
 from popsize.seeds import Rng
 from popsize.version import __version__
 
@@ -148,7 +148,7 @@ def analyse(
         successive_sampling=successive,
         stability=stability(estimation, best),
         strata=strata,
-        findings=tuple(sorted(findings, key=lambda finding: finding.severity != "warning")),
+        findings=warnings_first(findings),
         provenance={
             "version": __version__,
             **vars(settings),

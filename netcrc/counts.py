@@ -23,7 +23,7 @@ from popsize.recommendation import Recommendation, recommend
 from popsize.regression import recommendation
 from popsize.regression.models import MODELS
 from popsize.regression.result import Regression, fit_design
-from popsize.results import Coefficient, Estimate, Finding, NotEstimable, cite_rows, plain
+from popsize.results import Coefficient, Estimate, Finding, NotEstimable, attempt, cite_rows, plain, warnings_first
 from popsize.version import __version__
 
 if TYPE_CHECKING:
@@ -157,18 +157,13 @@ def _gather(
     provenance: Mapping[str, Any],
     findings: Sequence[Finding],
 ) -> CountAnalysis:
-    def attempt(key: Key) -> Estimate:
-        try:
-            return estimates[key]()
-        except NotEstimable as error:
-            return Estimate(method=key[0], family=key[1], reason=str(error))
-
+    keys = sorted(estimates, key=lambda key: list(METHODS).index(key[0]))
     return CountAnalysis(
         recommended=Estimate(method="chao_bc", family="poisson"),
         why="The size is estimated from how many units were seen more than once.",
         frequencies=table.frequencies,
         pooled=table.pooled,
-        estimates=tuple(map(attempt, sorted(estimates, key=lambda key: list(METHODS).index(key[0])))),
+        estimates=tuple(attempt(key[0], estimates[key], key[1]) for key in keys),
         diagnostics=diagnose(table),
         findings=tuple(findings),
         provenance={"version": __version__, **vars(settings), **provenance},
@@ -184,7 +179,7 @@ def _recommending(result: CountAnalysis, advice: Recommendation) -> CountAnalysi
         lower_bound=advice.lower_bound,
         closest=advice.closest,
         goodness_of_fit=advice.fit,
-        findings=tuple(sorted(findings, key=lambda finding: finding.severity != "warning")),
+        findings=warnings_first(findings),
     )
 
 

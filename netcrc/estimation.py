@@ -1,6 +1,6 @@
 """One estimate of a survey by any method. The analysis and the studies both come through here."""
 
-from collections.abc import Callable
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import get_args
@@ -154,14 +154,6 @@ class Estimation:
             raise NotEstimable(UNFIT)
 
 
-def attempt(method: str, estimate: Callable[[], Estimate], family: str | None = None) -> Estimate:
-    """The estimate, or one that holds the reason why there is none."""
-    try:
-        return estimate()
-    except NotEstimable as error:
-        return Estimate(method=method, family=family, reason=str(error))
-
-
-def _choose(what: str, given: object, offered: "tuple[str, ...] | dict[str, object] | dict[TableName, str]") -> None:
+def _choose(what: str, given: object, offered: Collection[str]) -> None:
     if given not in offered:
         raise InputError(f"There is no {what} {given!r}. Choose from: {', '.join(offered)}.")

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from netcrc.estimation import Estimation, attempt
+from netcrc.estimation import Estimation
 from netcrc.subsets import arrival_order, subset
 from popsize.arrays import Bools
-from popsize.results import Estimate
+from popsize.results import Estimate, attempt
 
 _MOST_STEPS, _MOST_TREES, _FEWEST = 8, 12, 3
 _NOMINATIONS_IN_ALL = 2 * 10**6  # a huge survey gets fewer estimates, so that they do not take most of the time

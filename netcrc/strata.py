@@ -13,14 +13,14 @@ from functools import partial
 
 import numpy as np
 
-from netcrc.estimation import Estimation, attempt
+from netcrc.estimation import Estimation
 from netcrc.estimators.calibrated import METHOD, Forecast
 from netcrc.estimators.sample import Sample, runs
 from netcrc.findings import review
 from netcrc.subsets import subset
 from netcrc.survey import Grouping, Survey
 from popsize.arrays import Floats, Ints
-from popsize.results import Estimate, Finding, InputError, NotEstimable, counted
+from popsize.results import Estimate, Finding, InputError, NotEstimable, attempt, counted
 
 # The strata's errors are partly chance, and partly a fault of the model that they all share.
 _CORRELATION = 0.5

@@ -48,9 +48,6 @@ class Resamples:
     most: Floats
     selected: Mapping[str, int] | None = None
 
-    def __add__(self, other: "Resamples") -> "Resamples":
-        return Resamples(self.least + other.least, self.most + other.most)
-
     def shifted(self, by: float) -> "Resamples":
         return Resamples(self.least + by, self.most + by, self.selected)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from popsize.estimators import ESTIMATORS
 from popsize.estimators.contract import Estimator
 from popsize.frequencies import FrequencyTable
 from popsize.intervals import ANALYTIC, with_variance
-from popsize.results import Estimate, InputError, NotEstimable
+from popsize.results import Estimate, InputError, attempt
 
 
 @np.errstate(all="ignore")
@@ -45,11 +46,4 @@ def estimate_all(
     table: FrequencyTable, settings: Settings, estimators: Iterable[Estimator] = ESTIMATORS.values()
 ) -> tuple[Estimate, ...]:
     """Every estimator's answer; one that does not exist carries its reason."""
-
-    def attempt(estimator: Estimator) -> Estimate:
-        try:
-            return apply(estimator, table, settings)
-        except NotEstimable as error:
-            return Estimate(method=estimator.method, family=estimator.family, reason=str(error))
-
-    return tuple(map(attempt, estimators))
+    return tuple(attempt(each.method, partial(apply, each, table, settings), each.family) for each in estimators)

@@ -1,7 +1,7 @@
 """What every analysis hands back: estimates, findings, or the reason why there is no number."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, Literal
 
@@ -69,6 +69,18 @@ class Coefficient:
     term: str
     value: float
     standard_error: float | None
+
+
+def attempt(method: str, estimate: Callable[[], Estimate], family: str | None = None) -> Estimate:
+    """The estimate, or one that holds the reason why there is none."""
+    try:
+        return estimate()
+    except NotEstimable as error:
+        return Estimate(method=method, family=family, reason=str(error))
+
+
+def warnings_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(sorted(findings, key=lambda finding: finding.severity != "warning"))
 
 
 def limits_text(estimate: Estimate) -> str:

@@ -14,12 +14,12 @@ from joblib import Parallel, delayed
 
 from netcrc.calibration.fit import SEED
 from netcrc.calibration.surveys import Case, case, cases
-from netcrc.estimation import Estimation, attempt
+from netcrc.estimation import Estimation
 from netcrc.estimators.calibrated import FEWEST_PARTICIPANTS
 from netcrc.populations import read_network
 from netcrc.populations.network import Network, as_network
 from popsize.bootstrap import Settings
-from popsize.results import InputError
+from popsize.results import InputError, attempt
 
 METHODS = ("recommended", "piatek", "chao_bc", "cross_network", "successive_sampling")
 ENOUGH_MATCHES = 20

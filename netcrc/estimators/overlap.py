@@ -50,7 +50,7 @@ class Sightings:
         # The ratio of the two sides falls to seen / sum(parts); its distance from there is nearly log-linear.
         limit = np.log(parts @ times / seen)
         distance = np.log(np.maximum(np.log(effort[..., -1] / (effort[..., :-1] @ times)) + limit, 1e-300))
-        return seen * (1 + np.exp([np.interp(-np.log(max(limit, 1e-9)), -row, _LOG_ODDS) for row in distance]))
+        return seen * (1 + np.exp([np.interp(-np.log(max(float(limit), 1e-9)), -row, _LOG_ODDS) for row in distance]))
 
 
 def people_behind(codes: int | Ints, collision_rate: float) -> Floats:

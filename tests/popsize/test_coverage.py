@@ -1,8 +1,10 @@
 """How often each 95% interval holds the true size, under the model that it assumes. docs/counts.md has the figures."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import popsize
 from popsize import FrequencyTable, NotEstimable
 from popsize.bootstrap import Settings
 from popsize.estimation import offers
@@ -32,7 +34,7 @@ def tables(family, inflated, number):
     return [FrequencyTable(f[1:]) for f in draw_tables(chances, SIZE, number, np.random.default_rng(1)).f]
 
 
-def check(name, estimate, samples):
+def check(name, estimate, samples, size=SIZE):
     """A sample with no estimate counts as a miss. The floor is three Monte Carlo errors below 95%."""
     hits = 0
     for seed, sample in enumerate(samples):
@@ -40,7 +42,7 @@ def check(name, estimate, samples):
             result = estimate(sample, Settings(0.95, 200, seed))
         except NotEstimable:
             continue
-        hits += result.lower <= SIZE <= result.upper
+        hits += result.lower <= size <= result.upper
     print(f"\n{name}: {100 * hits / len(samples):.0f}%", end="")
     assert hits / len(samples) >= 0.95 - 3 * np.sqrt(0.95 * 0.05 / len(samples))
 
@@ -57,7 +59,13 @@ TABLE_CASES = [
     if offers(estimator, FrequencyTable([1]), kind)
 ]
 ROW_CASES = [(key, "log_normal") for key in MODELS]
-ROW_CASES += [(("horvitz_thompson", "poisson"), k) for k in ("normal", "parametric_bootstrap", "imputed_bootstrap")]
+ROW_CASES += [(("horvitz_thompson", "poisson"), "normal")]
+ROW_CASES += [
+    (key, kind)
+    for key in MODELS
+    if key[1] in ("poisson", "negative_binomial", "one_inflated_poisson")
+    for kind in ("parametric_bootstrap", "imputed_bootstrap")
+]
 
 
 @pytest.mark.parametrize(("key", "kind"), cases(TABLE_CASES, "normal", "91%: the estimate is skewed"), ids=str)
@@ -89,3 +97,30 @@ def rows(method, family, number):
 @pytest.mark.parametrize(("key", "kind"), cases(ROW_CASES, "log_normal", "91%: 6% have no estimate"), ids=str)
 def test_regressions(key, kind):
     check(f"rows {key} {kind}", lambda u, s: estimate_fit(key, fit_units(MODELS[key], u), s, kind), [*rows(*key, 300)])
+
+
+@pytest.mark.parametrize("method", ["ratio_ht", "ratio_sm"])
+@pytest.mark.parametrize("kind", ["imputed_bootstrap", "nonparametric_bootstrap"])
+def test_algorithms_1_and_3(method, kind):
+    samples = tables(None, False, 300)
+    check(f"table {method} {kind}", lambda t, s: estimate_table((method, None), t, s, kind, ESTIMATORS), samples)
+
+
+def frames(family):
+    return [
+        pd.DataFrame({"y": each.count, "x": each.design[1], "units": each.weight})
+        for each in rows("horvitz_thompson", family, 200)
+    ]
+
+
+@pytest.mark.parametrize("family", ["poisson", "geometric", "one_inflated_poisson", "negative_binomial"])
+def test_the_recommendation_with_a_covariate(family):
+    check(
+        f"recommended rows {family}", lambda f, _: popsize.estimate(f, formula="y ~ x", weights="units"), frames(family)
+    )
+
+
+def test_groups():
+    rng, x = np.random.default_rng(1), np.arange(SIZE) % 2
+    samples = [pd.DataFrame({"y": rng.poisson(np.exp(0.4 + 0.5 * x)), "x": x}).query("y > 0") for _ in range(300)]
+    check("group", lambda frame, _: popsize.regress(frame, "y ~ x").by("x")["0"], samples, SIZE // 2)
