@@ -36,9 +36,8 @@ def main() -> None:
     ]
     print(f"The paper's rule with 10,000 resamples takes {rule:.1f} ms.")
     for what, value, limit in rows:
-        print(
-            f"{what:52}{value:8.2f} ms {value / rule:7.2f} x the rule   limit {limit:<4}{'met' if value <= limit else 'MISSED'}"
-        )
+        verdict = "met" if value <= limit else "MISSED"
+        print(f"{what:52}{value:8.2f} ms {value / rule:7.2f} x the rule   limit {limit:<4}{verdict}")
     sys.exit(any(value > limit for _, value, limit in rows))
 
 

@@ -1,4 +1,4 @@
-"""Write the two example surveys again. Neither holds a real person."""
+"""Write the example data again. None of it holds a real person."""
 
 import csv
 import random
@@ -51,7 +51,24 @@ def simulated_rds(size: int = 600, participants: int = 150) -> list[tuple]:
     return [("participant", "recruiter", "degree", "district", "nominee"), *rows]
 
 
+def simulated_register(size: int = 2000) -> list[tuple]:
+    """Visits to a clinic, at a rate that depends on sex and age. Those with none are not on the register."""
+    rng, rows = random.Random(1), []
+    for _ in range(size):
+        sex, age, months = rng.choice(["female", "male"]), rng.randint(18, 60), rng.choice([6, 12])
+        mean, visits = months * 0.08 * (1.6 if sex == "female" else 1) * 1.02 ** (age - 40), 0
+        while (mean := mean - rng.expovariate(1)) > 0:
+            visits += 1
+        rows += [(visits, sex, age, months)] * (visits > 0)
+    return [("visits", "sex", "age", "months"), *rows]
+
+
 if __name__ == "__main__":
-    for name, rows in (("case-study-constructed.csv", case_study()), ("simulated-rds.csv", simulated_rds())):
+    files = {
+        "case-study-constructed.csv": case_study(),
+        "simulated-rds.csv": simulated_rds(),
+        "simulated-register.csv": simulated_register(),
+    }
+    for name, rows in files.items():
         with (HERE / name).open("w", newline="", encoding="utf-8") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)

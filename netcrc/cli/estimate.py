@@ -35,7 +35,7 @@ def estimate(
 ) -> None:
     """Estimate a population's size from how often each unit was seen."""
     from netcrc.counts import analyse_rows, analyse_table
-    from netcrc.reading.counts import is_inline, read_design, read_table
+    from netcrc.reading.counts import is_inline, read_table
     from popsize.bootstrap import Settings
     from popsize.intervals import interval_name
     from popsize.results import InputError
@@ -44,6 +44,8 @@ def estimate(
     settings, interval = Settings.checked(confidence_level, resamples, seed), interval_name(interval)
     given = {"formula": formula, "exposure": exposure, "inflation": inflation, "by": by, "cutoff": cutoff}
     if formula or exposure or by or inflation or select:
+        from netcrc.reading.covariates import read_design
+
         if ratio_model or cutoff is not None:
             raise InputError("Ratio regression takes no covariates.\nLeave out --ratio-model and --cutoff.")
         design, findings = read_design(counts, formula, count, exposure, weights, inflation, by, encoding, sheet or ())

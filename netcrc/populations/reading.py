@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from netcrc.populations.network import Network, as_network, from_ties
-from netcrc.reading.roster import _DAMAGED
+from netcrc.reading.roster import DAMAGED
 from netcrc.reading.sheet import Sheet, from_rows
 from netcrc.reading.sources import load
 from netcrc.reading.words import Words, distinct, simplify, unpadded
@@ -41,7 +41,7 @@ def read_network(path: str | os.PathLike[str], *, directed: bool = False, encodi
     ends = words.of(sheet.texts)[sheet.cells[:, columns]]
     ends[words.missing[ends]] = 0
     sheet.refuse(
-        words.where(_DAMAGED.fullmatch, ends).any(axis=1),
+        words.where(DAMAGED.fullmatch, ends).any(axis=1),
         "a spreadsheet or an export has damaged an identifier (as in 1.2E+15 or #REF!).",
         "Export the data again, with the identifiers formatted as text.",
     )

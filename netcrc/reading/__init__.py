@@ -7,10 +7,10 @@ from netcrc.files import check_outputs
 from netcrc.reading.aliases import write_review
 from netcrc.reading.assembly import read
 from netcrc.reading.options import Names, Options, Place
-from netcrc.reading.sources import Source, list_files, load, load_file
+from netcrc.reading.sources import Source, list_files, load
 from netcrc.survey import Survey
 
-__all__ = ["Source", "load", "load_file", "read_survey"]
+__all__ = ["Source", "load", "read_survey"]
 
 
 def read_survey(

@@ -10,7 +10,7 @@ from netcrc.reading.words import distinct, unpadded
 from popsize.arrays import Ints
 
 IDENTIFYING = ("participant", "code", "recruiter", "nominee", "coupon", "issued")
-_DAMAGED = re.compile(
+DAMAGED = re.compile(
     r"-?\d([.,]\d+)?e\+\d+|#(ref!|value!|name\?|div/0!|num!|#+)|\d{4}-\d\d-\d\d 00:00:00|.*\ufffd.*",
 )
 
@@ -63,7 +63,7 @@ def check_identifiers(roster: Roster, row: Ints, word: Ints, ask_zeros: bool) ->
     words = roster.words
     used = distinct(word)
     spelt = dict(zip(words.spelt(used), used.tolist(), strict=True))
-    if damaged := [spelt[each] for each in filter(_DAMAGED.fullmatch, spelt)]:
+    if damaged := [spelt[each] for each in filter(DAMAGED.fullmatch, spelt)]:
         raise roster.sheet.error(
             row[np.isin(word, damaged)],
             "a spreadsheet or an export has damaged an identifier (as in 1.2E+15, #REF! or a date).",

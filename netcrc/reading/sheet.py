@@ -11,7 +11,7 @@ import numpy as np
 
 from netcrc.reading import limits
 from popsize.arrays import Bools, Ints
-from popsize.results import Finding, InputError
+from popsize.results import Finding, InputError, cite_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +49,10 @@ class Sheet:
     def cite(self, which: Bools | Ints) -> str:
         """Row numbers for a message. Messages never quote a cell, as it may identify someone."""
         if self.part is None:
-            return _rows(self.rows[which])
+            return cite_rows(self.rows[which].tolist())
         rows, part = self.rows[which], self.part[which]
         parts = np.unique(part)
-        cited = [f"{_rows(rows[part == each])} of {self.parts[each]}" for each in parts[:3]]
+        cited = [f"{cite_rows(rows[part == each].tolist())} of {self.parts[each]}" for each in parts[:3]]
         return "; ".join(cited + ["and more"] * (len(parts) > 3))
 
     def error(self, which: Bools | Ints, problem: str, cure: str, column: int | None = None) -> InputError:
@@ -96,11 +96,3 @@ def check_size(name: str, rows: int, columns: int) -> None:
 def numbering(texts: Sequence[str] = ("",)) -> defaultdict[str, int]:
     """Gives each new text the next number."""
     return defaultdict(count(len(texts)).__next__, zip(texts, count()))
-
-
-def _rows(rows: Ints) -> str:
-    numbers = np.unique(rows)
-    shown = [str(number) for number in numbers[:5]]
-    if len(numbers) > 5:
-        shown.append(f"{len(numbers) - 5:,} more")
-    return f"row {shown[0]}" if len(shown) == 1 else f"rows {', '.join(shown[:-1])} and {shown[-1]}"

@@ -58,10 +58,6 @@ def load(source: Source, encoding: str | None = None, titles: Sequence[str] = ()
     return first
 
 
-def load_file(path: Path) -> Sheet:
-    return load(path)
-
-
 def list_files(paths: Iterable[Place]) -> list[Path]:
     """The paths, with each folder replaced by the tables in it."""
     files = []

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from netcrc.files import write_file
+from netcrc.files import inert_cell, write_file
 from netcrc.report.page import Page
 from popsize.results import plain
 
@@ -45,7 +45,10 @@ class Reportable(ABC):
         return render_text(self._page(), full, width)
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
-        rows = [{key: _inert(value) for key, value in plain(row).items()} for row in self._rows()]
+        rows = [
+            {key: inert_cell(value) if isinstance(value, str) else value for key, value in plain(row).items()}
+            for row in self._rows()
+        ]
         text = io.StringIO()
         writer = csv.DictWriter(text, list(rows[0]))
         writer.writeheader()
@@ -65,8 +68,3 @@ class Reportable(ABC):
         from netcrc.report.html import render_summary
 
         return render_summary(self._page())
-
-
-def _inert(value: Any) -> Any:
-    """Keep a spreadsheet from running a user's text as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value

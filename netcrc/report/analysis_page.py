@@ -1,13 +1,13 @@
 """What the analysis of a survey shows, in the order in which a reader needs it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from netcrc.analysis import Analysis
 from netcrc.captures import TABLES
 from netcrc.estimation import SURVEY_METHODS
 from netcrc.estimators import calibrated
-from netcrc.report.blocks import diagnostic_blocks, estimate_blocks, sentence, size_text
+from netcrc.report.blocks import diagnostic_blocks, estimate_blocks, size_text
 from netcrc.report.page import Block, Page, Plot, Plots, Section, Table
 from netcrc.report.survey_blocks import DESIGNS, capture_blocks, survey_blocks
 from netcrc.report.survey_plots import plot_posterior, plot_progress, plot_without_trees
@@ -42,8 +42,15 @@ def analysis_page(analysis: Analysis) -> Page:
         Section("Do the frequency models fit?", list(diagnostics)),
         Section("Methods", list(_methods(analysis))),
     ]
-    footer = f"netcrc {analysis.provenance['version']}, seed {analysis.provenance['seed']}."
+    given = analysis.provenance
+    renamed = {role: names for role, names in given["columns"].items() if names != (role,)}
+    footer = f"Columns: {_roles(renamed)}.\n" * bool(renamed) + f"netcrc {given['version']}, seed {given['seed']}."
     return Page("Population size", str(best), summary, analysis.findings, [s for s in sections if s.blocks], footer)
+
+
+def _roles(columns: Mapping[str, Sequence[str]]) -> str:
+    ranges = {role: names if len(names) < 4 else (names[0], "...", names[-1]) for role, names in columns.items()}
+    return "; ".join(f"{role} = {', '.join(names)}" for role, names in ranges.items())
 
 
 def _cell(estimate: Estimate) -> str:
@@ -118,5 +125,4 @@ def _methods(analysis: Analysis) -> Iterator[Block]:
         )
     yield " ".join(others)
     if given["columns"]:
-        roles = "; ".join(f"{role}: {', '.join(names)}" for role, names in given["columns"].items())
-        yield f"Read from {given['source']}, with these columns. {sentence(roles)}."
+        yield f"Read from {given['source']}, with these columns: {_roles(given['columns'])}."

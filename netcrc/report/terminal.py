@@ -13,7 +13,7 @@ from netcrc.report.page import Page, Table
 from popsize.results import Finding, counted
 
 _WIDEST = 120
-_NOTES_SHOWN = 3
+_SCREEN = 23  # lines, which leaves one for the prompt
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -24,19 +24,24 @@ def inert(text: str) -> str:
 
 def render_text(page: Page, full: bool, width: int) -> str:
     """Plain text, with no colours and no box characters, so that it survives any pipe, log or email."""
-    text = io.StringIO()
-    console = Console(file=text, width=min(max(width, 40), _WIDEST), color_system=None, force_jupyter=False)
-    for part in _parts(page, full):
-        console.print(part)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+    notes = [finding for finding in page.findings if finding.severity == "note"]
+    for shown in range(len(notes), -1, -1):  # notes give way until the rest fits; warnings never do
+        text = io.StringIO()
+        console = Console(file=text, width=min(max(width, 40), _WIDEST), color_system=None, force_jupyter=False)
+        for part in _parts(page, full, notes[shown:]):
+            console.print(part)
+        lines = [line.rstrip() for line in text.getvalue().splitlines()]
+        if full or len(lines) <= _SCREEN:
+            break
+    return "\n".join(lines)
 
 
-def _parts(page: Page, full: bool) -> Iterator[RenderableType]:
+def _parts(page: Page, full: bool, hidden: list[Finding]) -> Iterator[RenderableType]:
     yield _text(f"{page.title}: {page.answer}")
     yield from map(_text, page.summary)
     if page.findings:
         yield ""
-        yield _findings(page, full)
+        yield _findings(page, full, hidden)
     for section in page.sections:
         if full:
             blocks = [block for block in section.blocks if isinstance(block, str | Table)]
@@ -50,9 +55,7 @@ def _parts(page: Page, full: bool) -> Iterator[RenderableType]:
     yield _text(f"\n{page.footer}" + ("" if full else " --full shows advice and all estimates."))
 
 
-def _findings(page: Page, full: bool) -> Grid:
-    notes = [finding for finding in page.findings if finding.severity == "note"]
-    hidden: list[Finding] = [] if full or len(notes) <= _NOTES_SHOWN else notes[_NOTES_SHOWN - 1 :]
+def _findings(page: Page, full: bool, hidden: list[Finding]) -> Grid:
     grid = Grid.grid(padding=(0, 1))
     for finding in page.findings:
         if finding not in hidden:

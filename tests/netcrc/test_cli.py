@@ -14,7 +14,7 @@ ESTIMATE = {"method", "family", "size", "standard_error", "lower", "upper", "int
 @pytest.mark.parametrize("arguments", [[CASE_STUDY], [SIMULATED_RDS, "--by", "district"]])
 def test_the_answer_comes_first_and_fits_a_screen(run, arguments):
     lines = run("analyze", *arguments, *QUICK).out.splitlines()
-    assert re.fullmatch(r"Population size: \d+ \(95% interval \d+ to [\d,]+\)", lines[0])
+    assert re.fullmatch(r"Population size: \d+ \(95% interval \d+ (to \d+|or more)\)", lines[0])
     assert len(lines) <= 24
     assert max(map(len, lines)) <= 80
     assert "Turing" in run("analyse", *arguments, *QUICK, "--full").out
