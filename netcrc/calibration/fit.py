@@ -52,7 +52,7 @@ def leave_out(surveys: pd.DataFrame, hidden: Sequence[int]) -> pd.DataFrame:
     scored = []
     for _, alike in surveys.groupby("linked"):
         for kind, left_out in alike.groupby("kind"):
-            regression = fit(alike[alike.kind != kind], hidden=hidden, networks=2, passes=6)
+            regression = fit(alike[alike.kind != kind], hidden=hidden, networks=2, passes=12)
             values = left_out[list(regression.names)].to_numpy()
             correction, below, above = spreads(regression.predict(values), regression.novelty(values))
             miss, reach = left_out.target - correction, deviates(np.array(0.975))
@@ -76,7 +76,7 @@ def main(
 ) -> None:
     """Simulate surveys, fit the regression, and replace the package's coefficients."""
     if keep and keep.exists():
-        surveys = pd.read_csv(keep, float_precision="round_trip")
+        surveys = pd.read_csv(keep)
     else:
         surveys = simulate(populations, jobs)
         if keep:

@@ -17,7 +17,7 @@ METHOD = "calibrated_overlap"
 FEWEST_PARTICIPANTS = 10
 # The regression's spreads hold on the kinds of population that it was fitted to. These widen them so that
 # they hold on a kind that was left out, and on a survey that is unlike all of them.
-WIDENING, UNFAMILIAR_WIDENING, MOST_NOVELTY = 1.1, 1.3, 3
+WIDENING, UNFAMILIAR_WIDENING, MOST_NOVELTY = 1.05, 1.3, 3
 LEAST_SPREAD = 0.015
 
 
