@@ -40,6 +40,7 @@ def _rows(numbers: range) -> pd.DataFrame:
 
 
 def fit(surveys: pd.DataFrame, **options: Any) -> Regression:
+    surveys = surveys.sort_values("kind", kind="stable")  # so that kinds can be simulated apart
     summaries = surveys.drop(columns=_ABOUT).dropna(axis=1)
     summaries = summaries.loc[:, summaries.nunique() > 1]
     return train(

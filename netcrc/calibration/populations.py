@@ -103,8 +103,8 @@ _LAYERS: dict[str, Callable[[Floats, Generator], Layers]] = {
     "blend": _blend,
 }
 KINDS = {
-    "mixed": 0.17, "districts": 0.18, "cohorts": 0.2, "venues": 0.08, "streets": 0.07, "core": 0.04, "blend": 0.09,
-    "teams": 0.05, "ring": 0.03, "ergm": 0.09,
+    "mixed": 0.11, "growth": 0.07, "quarters": 0.04, "districts": 0.13, "cohorts": 0.2, "venues": 0.08,
+    "streets": 0.07, "core": 0.04, "blend": 0.09, "teams": 0.05, "ring": 0.03, "ergm": 0.09,
 }  # fmt: skip
 
 
@@ -117,6 +117,10 @@ def population(kind: str, size: int, rng: Generator) -> Network:
         arcs = rng.permuted(next(model.networks(size, rng=rng)).ties(), axis=1)
     elif kind == "teams":
         arcs = _teams(popularity, mean_degree, rng)
+    elif kind == "growth":
+        arcs = _growth(size, mean_degree, rng)
+    elif kind == "quarters":
+        arcs = _quarters(popularity, mean_degree, one_sided, rng)
     elif kind == "ring":
         arcs = _ring(size, mean_degree, rng)
     else:
@@ -149,6 +153,34 @@ def _teams(popularity: Floats, mean_degree: float, rng: Generator) -> Ints:
     steps = range(1, members.max())
     pairs = [np.column_stack([person[:-step], person[step:]])[team[:-step] == team[step:]] for step in steps]
     return np.concatenate(pairs)
+
+
+def _growth(size: int, mean_degree: float, rng: Generator) -> Ints:
+    """Newcomers attach to the well connected, and some then to a friend of theirs. Nobody has few ties."""
+    brought = max(1, round(mean_degree / 2 * rng.uniform(0.5, 1)))
+    number = np.full(size, brought) if rng.random() < 0.7 else 1 + rng.poisson(brought - 0.8, size)
+    newcomer = np.repeat(np.arange(size), number)
+    first = (np.cumsum(number) - number)[newcomer]
+    # Tie t has the ends 2t, its newcomer, and 2t + 1, which copies an earlier end.
+    copied = (rng.random(len(newcomer)) * 2 * first).astype(np.int64)
+    copied -= copied % 2 * (rng.random(len(copied)) < rng.uniform(-0.8, 1))
+    closing = (np.arange(len(copied)) - first) % 2 * (rng.random(len(copied)) < rng.uniform(-0.7, 1.3)) * first > 0
+    copied[closing] = np.roll(copied, 1)[closing] ^ 1
+    while (odd := copied % 2 == 1).any():
+        copied[odd] = copied[copied[odd] // 2]
+    arcs = np.column_stack([newcomer, newcomer[copied // 2]])
+    closure = len(arcs) * rng.uniform(0, 0.3) * (rng.random() < 0.3)
+    return np.concatenate([arcs, _friends_of_friends(arcs, size, closure, rng)])
+
+
+def _quarters(popularity: Floats, mean_degree: float, one_sided: bool, rng: Generator) -> Ints:
+    """A few quarters that differ much in size, and in how close-knit they are."""
+    size, number = len(popularity), int(rng.integers(2, 7))
+    quarter = np.sort(rng.choice(number, size, p=rng.dirichlet(np.full(number, 2.0))))
+    first, after = (np.searchsorted(quarter, quarter, side) for side in ("left", "right"))
+    popularity = popularity ** rng.random() * rng.lognormal(0, rng.uniform(0.2, 0.8), number)[quarter]
+    layers: Layers = [(log_uniform(rng, 1, 30), lambda who: (np.arange(size), first[who], after[who]))]
+    return _choices(popularity, mean_degree, layers, one_sided, rng)
 
 
 def _ring(size: int, mean_degree: float, rng: Generator) -> Ints:
