@@ -182,7 +182,7 @@ def _why(estimation: Estimation, best: Estimate) -> str:
     if estimation.calibrated.volunteers:
         return "As the sample is not random, this is the higher of the overlap estimate and Chao's on non-participants."
     parts = "the branches of recruitment" if estimation.sample.links.any() else "the lists"
-    return f"It rests on the overlap between {parts}, corrected by what simulated surveys like this one got wrong."
+    return f"It comes from the overlap between {parts}, with a correction learnt from simulated surveys."
 
 
 def _analyse_table(estimation: Estimation, name: TableName) -> TableAnalysis:

@@ -145,5 +145,5 @@ def _findings(strata: Strata) -> Iterator[Finding]:
             {"count": strata.shared},
         )
     if warned := sum(any(each.severity == "warning" for each in group.findings) for group in strata.groups):
-        message = f"{counted(warned, 'stratum has', 'strata have')} warnings of their own."
+        message = f"There are further warnings for {counted(warned, 'stratum', 'strata')}."
         yield Finding("stratum_warnings", message, "Read them before you use a stratum's size, or the total.")

@@ -101,7 +101,7 @@ def plot_forest(
     ax.set_yticks(range(len(rows)), rows)
     ax.tick_params(axis="y", length=0)
     size_scale(ax.xaxis, left, right)
-    ax.figure.legend(loc="outside upper right", ncols=3, frameon=False)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0.2)
 
 
 def size_scale(axis: "Axis", low: float, high: float) -> None:

@@ -90,7 +90,8 @@ def _steadiness(analysis: Analysis) -> Iterator[Block]:
         yield Plots(plots, " ".join(captions))
     for heading, parts in (("First participants", progress), ("Without a tree of", without)):
         if parts:
-            yield Table([heading, "Size (interval)"], [[f"{p.participants:,}", _cell(p.estimate)] for p in parts], 0)
+            rows = [[f"{part.participants:,}", _cell(part.estimate)] for part in parts]
+            yield Table([heading, "Size (interval)"], rows, labels=0, plotted=True)
 
 
 def _methods(analysis: Analysis) -> Iterator[Block]:

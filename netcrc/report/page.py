@@ -12,11 +12,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Table:
-    """The first `labels` columns hold words, and the rest numbers. A row of one cell is a subheading."""
+    """The first `labels` columns hold words, and the rest numbers. A row of one cell is a subheading.
+
+    A `plotted` table repeats a plot, so it is shown only where plots are not.
+    """
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
+    plotted: bool = False
 
 
 @dataclass(frozen=True)
