@@ -33,8 +33,10 @@ class Regression:
     whitening: Floats
 
     def novelty(self, summaries: Floats) -> Floats:
-        """The Mahalanobis distance from the surveys of the fit, scaled so that few of them exceed 1."""
-        return np.linalg.norm((summaries - self.mean) / self.scale @ self.whitening, axis=-1)
+        """Above 1 for about one in a hundred of the fit's surveys: by Mahalanobis distance, or by one summary alone."""
+        distance = np.linalg.norm((summaries - self.mean) / self.scale @ self.whitening, axis=-1)
+        beyond = np.maximum(summaries - self.high, self.low - summaries) / self.scale
+        return np.maximum(distance, beyond.max(axis=-1))
 
     def to_bytes(self) -> bytes:
         file = io.BytesIO()

@@ -45,11 +45,11 @@ def test_kinds_of_answer(draw, errors, degrees):
 @pytest.mark.parametrize("draw", [srs, rds])
 @pytest.mark.parametrize(("size", "participants"), [(100_000, 10_000), (500_000, 100_000), (2_000_000, 2000)])
 def test_far_beyond_the_sizes_of_the_fit(draw, size, participants):
-    survey = draw(random_network(size, 10, unevenness=0.5), participants, errors=ReportingErrors(recall=0.8), rng=1)
-    found = netcrc.estimate_size(survey)
-    print(f"{draw.__name__} of {participants:,} from {size:,}: {found}")
-    assert found.lower <= size <= found.upper
-    assert found.size == pytest.approx(size, rel=0.2)
+    network, errors = random_network(size, 10, unevenness=0.5), ReportingErrors(recall=0.8)
+    found = [netcrc.estimate_size(draw(network, participants, errors=errors, rng=number)) for number in range(10)]
+    print(f"{draw.__name__} of {participants:,} from {size:,}: {found[0]}")
+    assert sum(each.lower <= size <= each.upper for each in found) >= 8
+    assert np.median([each.size for each in found]) == pytest.approx(size, rel=0.2)
 
 
 def test_the_order_of_the_rows_makes_no_difference():
