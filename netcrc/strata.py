@@ -15,10 +15,10 @@ import numpy as np
 
 from netcrc.estimation import Estimation
 from netcrc.estimators.calibrated import METHOD, Forecast
-from netcrc.estimators.sample import Sample, runs
+from netcrc.estimators.sample import Sample, occurrences, runs
 from netcrc.findings import review
 from netcrc.subsets import subset
-from netcrc.survey import Grouping, Survey
+from netcrc.survey import SEED, Grouping, Survey
 from popsize.arrays import Floats, Ints
 from popsize.results import Estimate, Finding, InputError, NotEstimable, attempt, counted
 
@@ -66,7 +66,8 @@ def stratify(whole: Estimation, column: str) -> tuple[Strata, tuple[Finding, ...
     grouping, level = find_grouping(whole.survey, column), whole.settings.confidence_level
     observed, shared = _share_out(whole.survey, grouping)
     shares, margins = _own_shares(whole.sample, grouping)
-    parts = [replace(whole, survey=subset(whole.survey, grouping.members == s)) for s in range(len(shares))]
+    apart = _cut_between_strata(whole.sample, grouping)
+    parts = [replace(whole, survey=subset(apart, grouping.members == s)) for s in range(len(shares))]
     own: dict[int, Forecast] = {}
     for s, part in enumerate(parts):
         with suppress(NotEstimable):
@@ -99,6 +100,16 @@ def stratify(whole: Estimation, column: str) -> tuple[Strata, tuple[Finding, ...
     )
     strata = Strata(column, groups, total, shared)
     return strata, (*grouping.findings, *_findings(strata))
+
+
+def _cut_between_strata(sample: Sample, grouping: Grouping) -> Survey:
+    """Without the nominations along recruitment ties that cross strata, which a stratum alone would take as free."""
+    survey, recruit = sample.survey, np.flatnonzero(sample.recruiter != SEED)
+    recruit = recruit[grouping.members[recruit] != grouping.members[sample.recruiter[recruit]]]
+    ends = np.array([recruit, sample.recruiter[recruit]])
+    crossing = np.sort((ends * survey.observed + sample.code[ends[::-1]]).ravel())
+    kept = occurrences(survey.nominator * survey.observed + survey.nominee, crossing) == 0
+    return replace(survey, nominator=survey.nominator[kept], nominee=survey.nominee[kept])
 
 
 def _share_out(survey: Survey, grouping: Grouping) -> tuple[list[float], int]:

@@ -98,3 +98,9 @@ def test_a_column_that_describes_the_nominee_is_refused(write):
     survey = netcrc.read_survey(write("ego,alter,sex\na,b,f\na,c,m\n"))
     with pytest.raises(netcrc.InputError, match=r"rows 2 and 3(.|\n)*not the nominee"):
         netcrc.analyse(survey, by="sex")
+
+
+def test_naming_a_recruiter_in_another_stratum_is_no_match():
+    lists = {"n1": ["s1", "x"], "n2": ["s1", "y"], "s1": ["n1", "n2", "z"], "s2": ["w"]}
+    survey = survey_of(lists, site={who: who[0] for who in lists}, recruiter={"n1": "s1", "n2": "s1"})
+    assert [each.estimate.size for each in netcrc.analyse(survey, by="site").strata.groups] == [None, None]
