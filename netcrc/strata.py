@@ -141,7 +141,7 @@ def _total(forecasts: list[Forecast]) -> Forecast:
     sizes = np.array([max(each.size, each.least) for each in forecasts])
     errors = np.array([(each.below, each.above) for each in forecasts]).T * sizes / sizes.sum()
     below, above = np.sqrt(_CORRELATION * errors.sum(axis=1) ** 2 + (1 - _CORRELATION) * (errors**2).sum(axis=1))
-    least = sum(each.least for each in forecasts)
+    least = float(round(sum(each.least for each in forecasts)))  # shares of people add up to whole ones
     return Forecast(float(sizes.sum()), float(below), float(above), least, all(each.bounded for each in forecasts))
 
 

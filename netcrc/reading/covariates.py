@@ -51,14 +51,19 @@ def read_design(
     columns = {at: _column(sheet, at) if key in spelt else np.nan for at, key in enumerate(keys)}
     used = distinct(sheet.cells[:, [at for at, key in enumerate(keys) if key in spelt]])
     words = Words()
-    findings += tuple(spellings(words, words.of(sheet.texts[text] for text in used.tolist())))
+    findings += tuple(spellings(words, words.of(_bare(sheet.texts[text]) for text in used.tolist())))
     frame = pd.DataFrame(columns, index=pd.RangeIndex(len(sheet.rows))).set_axis(names, axis=1)
     return build_design(Rows(frame, sheet.name, sheet.rows), formula, exposure, weights, inflation), findings
 
 
+def _bare(text: str) -> str:
+    """Without a full stop after a word, which would make a category of its own."""
+    return re.sub(r"(?<=[^\W\d])\.$", "", text.strip())
+
+
 def _column(sheet: Sheet, column: int) -> Any:
     used, place = np.unique(sheet.cells[:, column], return_inverse=True)
-    words = [normalise(sheet.texts[text]) for text in used.tolist()]
+    words = [normalise(_bare(sheet.texts[text])) for text in used.tolist()]
     values = np.array([plain_number(word) for word in words])
     # "none" is a category like any other, and -1 a number.
     missing = np.array([word in MISSING and word not in ("none", "nil", "unknown", "refused") for word in words])
@@ -70,5 +75,5 @@ def _column(sheet: Sheet, column: int) -> Any:
     if np.isfinite(values[place]).sum() > (~missing[place]).sum() / 2:
         return np.where(missing, np.nan, np.nan_to_num(values, nan=np.inf))[place]  # inf is refused as no number
     spelling: dict[str, str] = {}
-    labels = [spelling.setdefault(word, sheet.texts[text].strip()) for word, text in zip(words, used, strict=True)]
+    labels = [spelling.setdefault(word, _bare(sheet.texts[text])) for word, text in zip(words, used, strict=True)]
     return pd.Series(np.where(missing, None, np.array(labels, dtype=object))[place])  # type: ignore[call-overload]

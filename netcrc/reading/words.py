@@ -102,7 +102,7 @@ def spellings(words: Words, used: Ints, unpad: bool = False) -> Iterator[Finding
     """`used` has the word of each different text."""
     used = used[~words.missing[used]]
     if merged := len(used) - len(distinct(used)):
-        ways = f"case, spacing, Unicode form{', leading zeros' * unpad} or a final .0"
+        ways = f"case, spacing, Unicode form{', leading zeros' * unpad} or their ending, as in 7.0"
         message = f"Merged {counted(merged, 'spelling')} differing only in {ways}."
         yield Finding("spellings_merged", message, severity="note", evidence={"count": merged})
 

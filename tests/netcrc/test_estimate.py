@@ -105,3 +105,13 @@ def test_groups_in_every_output(run, write, tmp_path):
     page = (tmp_path / "out.html").read_text()
     assert "Rootogram" in page
     assert "<b>young" not in page
+
+
+def test_a_full_stop_makes_no_new_category(run, write):
+    rows = "count,sex\n" + "1,male\n2,male\n1,female\n3,female\n" * 10
+    clean, typed = (
+        run("estimate", write(text), "--by", "sex", "--json", "--seed", 1).json
+        for text in (rows, rows.replace(",male\n", ",male.\n", 3))
+    )
+    assert typed["groups"] == clean["groups"]
+    assert "spellings_merged" in [finding["code"] for finding in typed["findings"]]

@@ -29,7 +29,7 @@ def test_separate_sites_equal_separate_surveys():
         )
     assert strata.total.size == pytest.approx(sum(each.size for each in alone))
     assert (
-        sum(each.lower for each in alone) < strata.total.lower < strata.total.upper < sum(each.upper for each in alone)
+        sum(each.lower for each in alone) <= strata.total.lower < strata.total.upper < sum(each.upper for each in alone)
     )
     assert strata.shared == 0
 
