@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint statistical benchmark installation
+.PHONY: demo test lint statistical benchmark calibration installation
 
 demo: $(READY)
 	@mkdir -p build
@@ -26,6 +26,9 @@ benchmark: $(READY)
 	$(BIN)/python benchmarks/simulate.py
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[benchmark]"
 	$(BIN)/python benchmarks/ergm.py
+
+calibration: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/python -m netcrc.calibration.fit
 
 installation: $(READY)
 	$(BIN)/pytest -m installation
