@@ -21,8 +21,9 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path] = ()) -
         taken.append(path)
 
 
-def write_file(path: str | os.PathLike[str], content: str | bytes, *, private: bool = False) -> None:
-    """A `private` file can be read by its owner alone."""
+def write_file(path: str | os.PathLike[str], content: str | bytes | Iterable[bytes], *, private: bool = False) -> None:
+    """Content too large for memory can come in pieces. A `private` file can be read by its owner alone."""
+    content = content.encode(errors="replace") if isinstance(content, str) else content
     check_outputs([Path(path)])
     target = Path(os.path.realpath(path))  # so that a link stays a link
     draft = target.with_name(f".netcrc-{secrets.token_hex(6)}.tmp")
@@ -31,7 +32,7 @@ def write_file(path: str | os.PathLike[str], content: str | bytes, *, private: b
             with draft.open("xb") as file:
                 if private or target.exists():
                     draft.chmod(0o600 if private else target.stat().st_mode)
-                file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+                file.writelines([content] if isinstance(content, bytes) else content)
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)
