@@ -69,8 +69,8 @@ def estimate(
     )
 
 
-def table_estimators(model: Models, cutoff: int | None) -> dict[Key, Estimator]:
-    tailored = ratio.estimators(find_models(model), checked_cutoff(cutoff))
+def table_estimators(model: Models, cutoff: int | None, bic: bool = False) -> dict[Key, Estimator]:
+    tailored = ratio.estimators(find_models(model), checked_cutoff(cutoff), bic)
     return ESTIMATORS | {(each.method, each.family): each for each in tailored}
 
 

@@ -115,10 +115,11 @@ def _sweep(moments: Floats, size: int) -> Floats:
 
 
 def select(
-    counts: Counts, unseen: Callable[[RatioFit], Floats], models: Sequence[RatioModel], cutoff: int | None
+    counts: Counts, unseen: Callable[[RatioFit], Floats], models: Sequence[RatioModel], cutoff: int | None, bic: bool
 ) -> tuple[Ints, Floats]:
     fits = fit_ratios(counts, models, cutoff)
-    scores = [np.where(fit.last > len(fit.coefficients), fit.criterion(), np.nan) for fit in fits]
+    penalty = np.log(np.maximum(fits[0].last - 1, 1)) if bic else 2
+    scores = [np.where(fit.last > len(fit.coefficients), fit.criterion(penalty), np.nan) for fit in fits]
     winner = np.nan_to_num(scores, nan=np.inf, neginf=-np.inf).argmin(axis=0)
     values = [np.where(np.isnan(score), np.nan, unseen(fit)) for fit, score in zip(fits, scores, strict=True)]
     return winner, np.choose(winner, values)
@@ -129,7 +130,9 @@ def _com_poisson(fit: RatioFit) -> Floats:
     return fit.counts[1] * np.exp(-fit.coefficients[0])
 
 
-def estimators(models: Sequence[RatioModel] = (M0, M1), cutoff: int | None = None) -> Iterator[Estimator]:
+def estimators(
+    models: Sequence[RatioModel] = (M0, M1), cutoff: int | None = None, bic: bool = False
+) -> Iterator[Estimator]:
     def reads(counts: Counts) -> Counts:
         return counts.head(max(int(last_count(counts, cutoff)), 3))
 
@@ -140,7 +143,7 @@ def estimators(models: Sequence[RatioModel] = (M0, M1), cutoff: int | None = Non
         enough = Need(
             lambda f: last_count(f, cutoff) >= fewest, f"a ratio regression needs each of the counts 1 to {fewest}"
         )
-        choose = partial(select, unseen=unseen, models=models, cutoff=cutoff)
+        choose = partial(select, unseen=unseen, models=models, cutoff=cutoff, bic=bic)
         selection = None if family else Selection(tuple(model.name for model in models), choose)
         return Estimator(method, family, title, lambda f: choose(f)[1], (enough,), reads=reads, selection=selection)
 
