@@ -1,0 +1,124 @@
+"""An estimator as a study names it, and which of its keys suit which data."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, get_args
+
+from netcrc.captures import TABLES, TableName
+from netcrc.estimation import SURVEY_METHODS
+from netcrc.estimators.cross_tree import CROSS_METHODS, DegreeWeights
+from netcrc.studies.count_models import ExposureModel, TableModel
+from netcrc.studies.entries import Keys, allow, instance, one_of, real, require, whole
+from netcrc.studies.networks import NetworkModel
+from popsize.estimation import offers
+from popsize.estimators import ESTIMATORS, METHODS, Key, look_up
+from popsize.estimators.contract import Estimator
+from popsize.frequencies import FrequencyTable
+from popsize.interface import TABLE_KEYS, table_estimators
+from popsize.intervals import INTERVALS
+from popsize.regression.models import MODELS
+from popsize.results import Estimate, InputError, NotEstimable
+
+Source = NetworkModel | TableModel | ExposureModel
+
+# The priors of Handcock, Gile and Mar (2014), from the true size and the participants.
+_PRIORS: dict[str, Callable[[int, int], float]] = {
+    "low": lambda size, participants: (size + participants) / 2,
+    "accurate": lambda size, _: size,
+    "high": lambda size, _: 2 * size,
+}
+KEYS: Keys = {
+    "method": one_of(*SURVEY_METHODS, *METHODS),
+    "family": one_of(*dict.fromkeys(family for _, family in TABLE_KEYS if family)),
+    "table": one_of(*TABLES),
+    "interval": one_of("none", *INTERVALS),
+    "model": one_of("M0", "M1"),
+    "criterion": one_of("aic", "bic"),
+    "cutoff": whole(3),
+    "prior_median": lambda key, value: (one_of(*_PRIORS) if isinstance(value, str) else real(2, 1e9))(key, value),
+    "degree_weights": one_of(*get_args(DegreeWeights)),
+    "function": instance(Callable, "a function, which needs a study written in Python"),
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    method: str = "own"
+    family: str | None = None
+    table: TableName | None = None
+    interval: str | None = None
+    model: str | None = None
+    criterion: str = "aic"
+    cutoff: int | None = None
+    prior_median: float | str | None = None
+    degree_weights: DegreeWeights = "successive"
+    function: Callable[..., Any] | None = None
+
+    @property
+    def key(self) -> Key:
+        return look_up(TABLE_KEYS, self.method, self.family)
+
+    @property
+    def kind_of_interval(self) -> str | None:
+        return None if self.interval == "none" else self.interval
+
+    def estimators(self) -> Mapping[Key, Estimator]:
+        tailored = self.model or self.cutoff or self.criterion == "bic"
+        return table_estimators(self.model, self.cutoff, self.criterion == "bic") if tailored else ESTIMATORS
+
+    def prior(self, size: int, participants: int) -> float | None:
+        given = self.prior_median
+        return _PRIORS[given](size, participants) if isinstance(given, str) else given
+
+    def own_estimate(self, data: Any, seed: int) -> Estimate:
+        assert self.function
+        found = self.function(data, rng=seed)
+        if isinstance(found, Estimate):
+            return found
+        numbers = found if isinstance(found, tuple) else (found,)
+        if len(numbers) not in (1, 3) or not all(isinstance(each, Real) for each in numbers):
+            raise InputError(
+                f"Your estimator gave a {type(found).__name__}.\n"
+                "Return a size, a tuple of size, lower and upper limit, or an Estimate; or raise NotEstimable."
+            )
+        size, lower, upper = (*map(float, numbers), None, None)[:3]
+        if size is None or not abs(size) < 1e100:
+            raise NotEstimable("the function gave no finite size")
+        return Estimate(method=self.method, family=None, size=size, lower=lower, upper=upper)
+
+
+def checked_method(options: Mapping[str, Any], source: Source) -> Method:
+    surveyed = isinstance(source, NetworkModel)
+    if "function" in options:
+        allow(options, ("function",), "your own function")
+        return Method(**options)
+    require(options, "method")
+    method, name = Method(**options), options["method"]
+    data = "a survey" if surveyed else "counts with exposure" if isinstance(source, ExposureModel) else "counts"
+    keys = ["method", "interval"]
+    if name in METHODS:
+        offered = ESTIMATORS if surveyed else MODELS if isinstance(source, ExposureModel) else TABLE_KEYS
+        look_up(dict.fromkeys(offered), name, method.family)
+        keys += ["family", *["table"] * surveyed]
+        keys += ["model", "criterion", "cutoff"] * (name.startswith("ratio") and not surveyed)
+    elif not surveyed and name != "recommended":
+        raise InputError(f"method is {name!r}, which needs a survey.\nGive it a study of networks alone.")
+    elif name == "successive_sampling":
+        require(options, "prior_median")
+        keys += ["prior_median"]
+    keys += ["degree_weights"] * (name in CROSS_METHODS)
+    allow(options, keys, f"the method {name} on {data}")
+    if method.kind_of_interval and not _has_interval(method, source):
+        raise InputError(f"interval is {method.interval!r}, which {name} lacks on {data}.\nLeave it out.")
+    return method
+
+
+def _has_interval(method: Method, source: Source) -> bool:
+    """Surveys, and the recommended estimate, have the one interval that the commands give them."""
+    if isinstance(source, NetworkModel) or method.method == "recommended":
+        return False
+    closed_form = ESTIMATORS.get(method.key) if isinstance(source, TableModel) else None
+    if closed_form and offers(closed_form, FrequencyTable([1]), method.interval):
+        return True
+    return method.key in MODELS and method.interval != "double_bootstrap"
