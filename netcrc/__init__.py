@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from netcrc.analysis import Analysis, analyse
     from netcrc.estimation import estimate_size
+    from netcrc.planning import plan_survey
     from netcrc.populations import ERGM, diagnose_trace, read_network
     from netcrc.reading import read_survey
     from netcrc.report.simulation_plots import plot_trace
     from netcrc.sampling import ReportingErrors, rds, srs
+    from netcrc.studies import run_study
     from netcrc.survey import Survey
     from popsize import InputError, NotEstimable, __version__
 
@@ -24,10 +26,12 @@ __all__ = [
     "analyse",
     "diagnose_trace",
     "estimate_size",
+    "plan_survey",
     "plot_trace",
     "rds",
     "read_network",
     "read_survey",
+    "run_study",
     "srs",
 ]
 
@@ -42,11 +46,13 @@ _HOMES = {
     "__version__": "popsize",
     "analyse": "netcrc.analysis",
     "diagnose_trace": "netcrc.populations",
+    "plan_survey": "netcrc.planning",
     "plot_trace": "netcrc.report.simulation_plots",
     "rds": "netcrc.sampling",
     "read_network": "netcrc.populations",
     "estimate_size": "netcrc.estimation",
     "read_survey": "netcrc.reading",
+    "run_study": "netcrc.studies",
     "srs": "netcrc.sampling",
 }
 

@@ -8,8 +8,10 @@ import typer
 
 from netcrc.cli.analyse import analyse
 from netcrc.cli.estimate import estimate
+from netcrc.cli.plan import plan
 from netcrc.cli.pseudonymise import pseudonymise
 from netcrc.cli.simulate import simulate
+from netcrc.cli.study import study
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(analyse)
@@ -18,6 +20,8 @@ app.command()(estimate)
 app.command()(pseudonymise)
 app.command("pseudonymize", hidden=True)(pseudonymise)
 app.command()(simulate)
+app.command()(study)
+app.command()(plan)
 
 
 def _print_version(asked: bool) -> None:
