@@ -1,0 +1,218 @@
+import gzip
+import math
+import os
+import socket
+import subprocess
+import sys
+import time
+
+import networkx as nx
+import pandas as pd
+import pytest
+from support import random_network
+
+import netcrc
+import popsize
+from netcrc.captures import count_captures
+
+STUDY = {
+    "replicates": 230,
+    "population": {"size": 60, "terms": {"edges": -2.5}},
+    "design": {"kind": ["srs", "rds"], "participants": 15},
+    "estimator": {"method": "chao_bc", "interval": "none"},
+}
+COUNTS = """
+population = {counts = "poisson", mean = [1, 2], size = 200}
+estimator = {method = "chao", interval = "none"}
+"""
+
+
+def files(folder):
+    return [(folder / name).read_bytes() for name in ("summary.csv", "subsets.csv", "results.csv.gz")]
+
+
+@pytest.fixture(scope="module")
+def alone(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("alone")
+    netcrc.run_study(STUDY, folder, jobs=1, rng=1)
+    return files(folder)
+
+
+def test_workers_change_nothing(alone, tmp_path):
+    netcrc.run_study(STUDY, tmp_path, jobs=2, rng=1)
+    assert files(tmp_path) == alone
+
+
+def test_a_cluster_that_loses_a_worker_changes_nothing(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    mark = tmp_path / "lost"
+
+    def fatal_once(table, rng):
+        if not mark.exists():
+            mark.write_text(str(os.getpid()))
+            os._exit(1)
+        return table.observed + rng % 7
+
+    study = {"population": {"counts": "poisson", "mean": [1, 2], "size": 50}, "estimator": {"function": fatal_once}}
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **options) as cluster:
+        netcrc.run_study(study, tmp_path / "cluster", replicates=600, scheduler=cluster.scheduler_address, rng=1)
+    assert int(mark.read_text()) != os.getpid()
+    netcrc.run_study(study, tmp_path / "here", replicates=600, jobs=1, rng=1)
+    assert files(tmp_path / "cluster") == files(tmp_path / "here")
+
+
+def test_a_scheduler_that_does_not_answer(run, write, tmp_path, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("netcrc.studies.workers._SECONDS_TO_CONNECT", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        done = run("study", write(COUNTS, "study.toml"), "--out", tmp_path / "out", "--scheduler", address)
+    assert done.status == 2
+    assert f"No Dask scheduler answers at {address}" in done.err
+
+
+def test_only_missing_and_damaged_parts_are_done_again(alone, tmp_path):
+    def stop(done, total):
+        if done == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        netcrc.run_study(STUDY, tmp_path, jobs=1, rng=1, progress=stop)
+    first = tmp_path / "parts" / "1-1.csv.gz"
+    first.write_bytes(first.read_bytes()[:-9])
+    told = []
+    netcrc.run_study(STUDY, tmp_path, jobs=1, progress=lambda *counts: told.append(counts))
+    assert told == [(1, 3), (2, 3), (3, 3)]
+    assert files(tmp_path) == alone
+
+
+def test_a_killed_command_resumes_with_the_seed_that_it_drew(run, write, tmp_path):
+    command = ["study", write(COUNTS, "study.toml"), "--replicates", "8000", "--jobs", "1", "--out"]
+    with subprocess.Popen([sys.executable, "-m", "netcrc", *command, tmp_path / "killed"]) as process:
+        while process.poll() is None and not (kept := list(tmp_path.glob("killed/parts/*.gz"))):
+            time.sleep(0.002)
+        process.kill()
+    assert not (tmp_path / "killed" / "summary.csv").exists()
+    written = kept[0].stat().st_mtime_ns
+    resumed = run(*command, tmp_path / "killed", "--json")
+    assert "resuming" in resumed.err
+    assert kept[0].stat().st_mtime_ns == written
+    assert run(*command, tmp_path / "whole", "--seed", resumed.json["provenance"]["seed"]).status == 0
+    assert files(tmp_path / "killed") == files(tmp_path / "whole")
+    assert (tmp_path / "whole" / "report.html").read_text().count("<svg") == 2
+
+
+def scaled(factor):
+    return lambda survey, rng: factor * survey.observed
+
+
+def test_a_changed_study_never_mixes_with_an_old_folder(tmp_path):
+    network = tmp_path / "ties.csv"
+    network.write_text("source,target\n" + "".join(f"secret{i},secret{(i + 1) % 30}\n" for i in range(30)))
+    study = STUDY | {"replicates": 3, "population": {"network": network}, "estimator": {"function": scaled(2)}}
+    netcrc.run_study(study, out := tmp_path / "out", rng=1)
+    before = files(out)
+    for change, what in [
+        ({"seed": 2}, "seed"),
+        ({"replicates": 4}, "replicates"),
+        ({"errors": {"recall": 0.5}}, "errors"),
+        ({"design": {"kind": "srs", "participants": 15}}, "designs"),
+        ({"estimator": {"function": scaled(3)}}, "estimators"),
+        ({"estimator": {"function": lambda survey, rng: 5}}, "estimators"),
+    ]:
+        with pytest.raises(netcrc.InputError, match=f"differs in: {what}\\."):
+            netcrc.run_study(study | change, out)
+    netcrc.run_study(study | {"estimator": {"function": scaled(2)}}, out)
+    network.write_text(network.read_text() + "secret1,secret9\n")
+    with pytest.raises(netcrc.InputError, match="differs in: populations"):
+        netcrc.run_study(study, out)
+    assert files(out) == before
+    for path in out.rglob("*.*"):
+        assert b"secret" not in (gzip.decompress if path.suffix == ".gz" else bytes)(path.read_bytes())
+
+
+def test_a_users_files_are_not_overwritten(run, write, tmp_path):
+    study, own = write(COUNTS, "study.toml"), write("mine", "summary.csv")
+    assert "no record" in run("study", study, "--out", tmp_path).err
+    assert "cannot be used as a folder" in run("study", study, "--out", own).err
+    assert "is an input" in run("study", study, "--out", tmp_path / "new", "--csv", study).err
+    assert "Leave one of them out" in run("study", study, "--out", tmp_path, "--jobs", 1, "--scheduler", "x").err
+    assert (own.read_text(), study.read_text()) == ("mine", COUNTS)
+
+
+def test_adding_to_a_study_changes_none_of_its_rows():
+    more = STUDY | {"design": [{"kind": "srs", "participants": 9}, STUDY["design"]], "replicates": 20}
+    few, many = (netcrc.run_study(each, rng=1).rows for each in (STUDY | {"replicates": 20}, more))
+    assert [row.measures for row in few] == [row.measures for row in many[1:]]
+
+
+def beside_the_public_function(folder, study, keys, estimate):
+    """Runs each estimator twice on the same data: as the study has it, and as a user's function."""
+    own = [{"name": f"own {n}", "function": lambda data, rng, k=k: estimate(data, rng, k)} for n, k in enumerate(keys)]
+    netcrc.run_study(study | {"estimator": [*keys, *own], "resamples": 40}, folder, jobs=1, rng=1)
+    long = pd.read_csv(folder / "results.csv.gz")
+    columns, theirs = ["size", "lower", "upper", "model", "reason"], long.estimator.str.startswith("own")
+    pd.testing.assert_frame_equal(*(long.loc[rows, columns].reset_index(drop=True) for rows in (~theirs, theirs)))
+    return long
+
+
+def options(keys, rng):
+    if keys.get("interval") == "none":
+        return {key: value for key, value in keys.items() if key != "interval"} | {"confidence_level": None}
+    return keys | {"rng": rng, "n_resamples": 40}
+
+
+def test_surveys_get_the_estimates_of_estimate_size(tmp_path):
+    keys = [{"method": name} for name in ("recommended", "piatek", "cross_network", "chao")]
+    keys += [{"method": "wls", "family": "geometric", "table": "non_participants", "interval": "none"}]
+    keys += [{"method": "modified_chao", "interval": "none"}]
+    study = STUDY | {"replicates": 8, "errors": {"collision_rate": [0, 0.01]}}
+    long = beside_the_public_function(
+        tmp_path, study, keys, lambda survey, rng, keys: netcrc.estimate_size(survey, **options(keys, rng))
+    )
+    assert 0.1 < long["size"].isna().mean() < 0.6
+
+
+def test_tables_get_the_estimates_of_popsize(tmp_path):
+    keys = [{"method": m, "interval": "none"} | ({"family": f} if f else {}) for m, f in popsize.interface.TABLE_KEYS]
+    keys += [{"method": "recommended"}, {"method": "ratio_sm", "model": "M1", "cutoff": 5}]
+    study = {"replicates": 6, "population": {"counts": "geometric", "mean": [0.1, 2], "size": 50}}
+    long = beside_the_public_function(tmp_path, study, keys, lambda f, rng, k: popsize.estimate(f, **options(k, rng)))
+    assert 0.1 < long["size"].isna().mean() < 0.7
+
+
+def test_units_get_the_estimates_of_the_regression(tmp_path):
+    def estimate(frame, rng, keys):
+        return popsize.estimate(frame, formula="count ~ 1", exposure="exposure", **options(keys, rng))
+
+    keys = [{"method": "modified_chao", "interval": "normal"}, {"method": "recommended"}]
+    study = {"replicates": 2, "population": {"counts": "exposure", "size": 200}}
+    assert beside_the_public_function(tmp_path, study, keys, estimate)["size"].between(140, 400).all()
+
+
+def test_non_participants_are_a_share_of_those_who_did_not_take_part(tmp_path):
+    def seen(survey, rng):
+        return count_captures(survey).table("non_participants").observed
+
+    estimators = [{"method": "chao", "table": "non_participants", "interval": "none"}, {"function": seen}]
+    study = STUDY | {"population": {"network": random_network(60)}, "estimator": estimators}
+    table, own, *_ = netcrc.run_study(study, replicates=10, rng=1).rows
+    assert table.measures["capture_proportion"] == pytest.approx(own.measures["mean_size"] / 45, rel=1e-5)
+    assert own.measures["capture_proportion"] == pytest.approx((own.measures["mean_size"] + 15) / 60, rel=1e-5)
+
+
+def test_what_an_own_estimator_may_give():
+    def measures(function):
+        study = STUDY | {"population": {"network": nx.empty_graph(60)}, "estimator": {"function": function}}
+        result = netcrc.run_study(study, replicates=3, rng=1)
+        assert "seeds_added" in {finding.code for finding in result.findings}
+        assert "NaN" not in result.to_json()
+        return [result.rows[0].measures[name] for name in ("relative_bias", "coverage", "unbounded", "failures")]
+
+    assert measures(lambda survey, rng: 90) == [0.5, None, None, 0]
+    assert measures(lambda survey, rng: (90, 50, math.inf)) == [0.5, 1, 1, 0]
+    assert measures(lambda survey, rng: math.nan) == [None, None, None, 1]
+    with pytest.raises(netcrc.InputError, match="gave a str"):
+        measures(lambda survey, rng: "many")
