@@ -24,6 +24,7 @@ benchmark: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/network_estimators.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/counts.py
 	$(BIN)/python benchmarks/simulate.py
+	$(BIN)/python benchmarks/studies.py
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[benchmark]"
 	$(BIN)/python benchmarks/ergm.py
 
