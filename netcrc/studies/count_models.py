@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from netcrc.populations.limits import population_size
 from netcrc.studies.entries import Keys, allow, one_of, real, refuse_unknown, require
 from popsize.arrays import Floats
 from popsize.families import POISSON, ComPoisson, NegativeBinomial
@@ -81,6 +82,7 @@ class ExposureModel:
     inflate: str = "all"
 
     def __post_init__(self) -> None:
+        population_size(self.size)
         if abs(self.outliers * self.size - round(self.outliers * self.size)) > 1e-6:
             raise InputError(
                 f"outliers is {self.outliers:g}, which is {self.outliers * self.size:g} of {self.size:,} units.\n"

@@ -1,6 +1,7 @@
 """The tables of a study file, with their keys checked and their lists spread into one entry for each combination."""
 
 import tomllib
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -160,7 +161,7 @@ def instance(kind: Any, cure: str) -> Check:
 
 
 def text(key: str, value: Any) -> str:
-    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+    if not isinstance(value, str) or not value.strip() or {*map(unicodedata.category, value)} & {"Cc", "Cs"}:
         raise InputError(f"{key} is {value!r}.\nGive one line of text in quotation marks.")
     return value
 

@@ -74,18 +74,18 @@ class Method:
     def own_estimate(self, data: Any, seed: int) -> Estimate:
         assert self.function
         found = self.function(data, rng=seed)
-        if isinstance(found, Estimate):
-            return found
-        numbers = found if isinstance(found, tuple) else (found,)
-        if len(numbers) not in (1, 3) or not all(isinstance(each, Real) for each in numbers):
-            raise InputError(
-                f"Your estimator gave a {type(found).__name__}.\n"
-                "Return a size, a tuple of size, lower and upper limit, or an Estimate; or raise NotEstimable."
-            )
-        size, lower, upper = (*map(float, numbers), None, None)[:3]
-        if size is None or not abs(size) < 1e100:
-            raise NotEstimable("the function gave no finite size")
-        return Estimate(method=self.method, family=None, size=size, lower=lower, upper=upper)
+        if not isinstance(found, Estimate):
+            numbers = found if isinstance(found, tuple) else (found,)
+            if len(numbers) not in (1, 3) or not all(isinstance(each, Real) for each in numbers):
+                raise InputError(
+                    f"Your estimator gave a {type(found).__name__}.\n"
+                    "Return a size, a tuple of size, lower and upper limit, or an Estimate; or raise NotEstimable."
+                )
+            size, lower, upper = (*map(float, numbers), None, None)[:3]
+            found = Estimate(method=self.method, family=None, size=size, lower=lower, upper=upper)
+        if found.size is None or not abs(found.size) < 1e50:  # beyond this, a squared error's variance overflows
+            raise NotEstimable(found.reason or "the function gave no finite size")
+        return found
 
 
 def checked_method(options: Mapping[str, Any], source: Source) -> Method:

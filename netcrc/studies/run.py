@@ -91,7 +91,7 @@ def run_study(
         folder = open_folder(Path(out), checked)
         result = _complete(checked, folder, run, progress)
     folder.write_results(name for place in range(len(checked.populations)) for name in _names(checked, place))
-    write_file(folder.path / SUBSETS, result.subsets().replace(float("inf"), None).to_csv(index=False))
+    write_file(folder.path / SUBSETS, result.subsets().replace(float("inf"), float("nan")).to_csv(index=False))
     result.write_csv(folder.path / SUMMARY)
     result.write_report(folder.path / REPORT)
     return result

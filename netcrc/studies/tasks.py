@@ -1,7 +1,7 @@
 """The unit of work: a block of one population's replicates, through all its scenarios and estimators."""
 
 import gzip
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -56,7 +56,9 @@ def prepare(study: Study, population: Population, seed: int) -> tuple[Population
     own = seed_for(seed, population_identity(population))
     if isinstance(population.source, NetworkModel):
         with located(population.entry.where):
-            population = replace(population, source=population.source.calibrated(own))
+            population = replace(population, source=(source := population.source.calibrated(own)))
+            if isinstance(population.entry.values.get("terms"), Mapping):
+                next(source.draw(1, own))  # a user's model may be degenerate, which should stop a study at its start
     return population, Settings(study.confidence_level, study.resamples, own)
 
 
