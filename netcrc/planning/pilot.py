@@ -8,12 +8,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.stats import binom
 
-from netcrc.estimation import Estimation, attempt
+from netcrc.estimation import Estimation
 from netcrc.populations import ERGM
 from netcrc.survey import Survey
 from popsize.arrays import Floats, Ints
 from popsize.bootstrap import Settings
-from popsize.results import InputError
+from popsize.results import InputError, attempt
 
 SIZE_LEVEL = 0.8  # of the interval that becomes the range of sizes
 _FEWEST_PATHS = 50

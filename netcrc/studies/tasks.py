@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netcrc.estimation import Estimation, attempt
+from netcrc.estimation import Estimation
 from netcrc.sampling.surveys import conduct
 from netcrc.studies.batches import Batch, Exposed, Frequencies, Surveys
 from netcrc.studies.count_models import ExposureModel, TableModel
@@ -20,7 +20,7 @@ from netcrc.studies.networks import NetworkModel
 from netcrc.studies.study import Population, Scenario, Study
 from popsize.bootstrap import Settings
 from popsize.estimators import METHODS
-from popsize.results import InputError
+from popsize.results import InputError, attempt
 from popsize.version import __version__
 
 LABELS = ["population", "design", "errors", "estimator"]
