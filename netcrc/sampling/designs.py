@@ -1,13 +1,13 @@
 """Who takes part: a simple random sample, or a respondent-driven one."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netcrc.populations.limits import number, whole_number
 from netcrc.populations.network import Network
-from netcrc.survey import SEED
+from netcrc.survey import SEED, trace_recruitment
 from popsize.arrays import Ints
 from popsize.results import Finding, InputError, counted
 
@@ -107,3 +107,20 @@ class RespondentDriven(Design):
             message = f"All chains of recruitment died, and it took {counted(added, 'more seed')} to fill the sample."
             return (Finding("seeds_added", message, advice, "note", {"count": added}),)
         return ()
+
+
+class RandomLastWave(RespondentDriven):
+    """The wave that fills the sample is recruited whole and thinned at random, so as to favour no seed."""
+
+    def draw(self, network: Network, rng: np.random.Generator) -> Sample:
+        self.check(network.size)
+        wanted = int(self.participants)
+        enough = min(network.size, wanted * (int(self.coupons) + 1))
+        whole = RespondentDriven.draw(replace(self, participants=enough), network, rng)
+        assert whole.recruiter is not None
+        wave, kept = trace_recruitment(whole.recruiter)[1], np.arange(min(wanted, len(whole.people)))
+        if wave[kept[-1]]:
+            run = np.cumsum(np.diff(wave, prepend=0) != 0)  # after a new seed, the numbers of waves come again
+            last = np.flatnonzero(run == run[kept[-1]])
+            kept[last[0] :] = np.sort(rng.choice(last, len(kept) - last[0], replace=False))
+        return Sample(whole.people[kept], whole.recruiter[kept], self._findings(whole.recruiter[kept].tolist()))

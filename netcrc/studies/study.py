@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from netcrc.sampling.answers import ReportingErrors
-from netcrc.sampling.designs import Design, RespondentDriven, SimpleRandom
+from netcrc.sampling.designs import Design, RandomLastWave, RespondentDriven, SimpleRandom
 from netcrc.studies import count_models, methods, networks
 from netcrc.studies.entries import (
     Entry,
@@ -49,6 +49,7 @@ _TABLES: dict[str, Keys] = {
         "uptake": real(0, 1),
         "seeds_by_degree": flag,
         "reseed": flag,
+        "last_wave": one_of("in_turn", "random"),
         "only": text,
     },
     "errors": {
@@ -60,6 +61,7 @@ _TABLES: dict[str, Keys] = {
     },
     "estimator": methods.KEYS,
 }
+_OFTEN_SHARED = ("table", "interval", "last_wave")  # where every entry agrees, they would only lengthen the labels
 _NOTHING = Entry("", {}, ())
 
 
@@ -145,8 +147,7 @@ def _entries(file: str, name: str, given: Any) -> list[Entry]:
                 raise InputError(
                     f"{where}: {label!r} comes twice.\nRemove the repeat, or give each table its own name."
                 )
-    # What every estimator shares would only lengthen their labels.
-    shared = [key for key in ("table", "interval") if len({each.values.get(key) for each in entries.values()}) == 1]
+    shared = [key for key in _OFTEN_SHARED if len({each.values.get(key) for each in entries.values()}) == 1]
     return [entry.without(*shared) for entry in entries.values()]
 
 
@@ -181,7 +182,8 @@ def _scenario(design: Entry, errors: Entry, size: int) -> Scenario:
         kind = options.pop("kind")
         if kind == "srs":
             allow(options, ("participants",), 'kind = "srs"')
-        plan = (SimpleRandom if kind == "srs" else RespondentDriven)(**options)
+        rds = RandomLastWave if options.pop("last_wave", None) == "random" else RespondentDriven
+        plan = (SimpleRandom if kind == "srs" else rds)(**options)
         plan.check(size)
     with located(errors.where):
         return Scenario(design, errors, plan, ReportingErrors(**errors.options))
