@@ -13,6 +13,7 @@ from netcrc.studies.run import StudyResult
 from netcrc.studies.summary import Row
 from popsize.results import counted
 
+Groups = Mapping[str, list[dict[str, Any]]]
 _ON_ONE_SCREEN, _MOST_CURVES, _MOST_SCENARIOS = 50, 8, 100
 _CLASSES = "The % of tables that are consistent with each model. A table can be in two classes."
 ERROR = Measure("median_absolute_error", "Median error", relative=True, bounded=False)
@@ -75,7 +76,7 @@ def _grouped(rows: Sequence[Row], key: Callable[[Row], str]) -> dict[str, list[d
     return groups
 
 
-def _table(scenarios: Mapping[str, list[dict[str, Any]]], columns: Mapping[str, str]) -> Table:
+def _table(scenarios: Groups, columns: Mapping[str, str]) -> Table:
     lines = []
     for name, rows in scenarios.items():
         lines += [[name], *([row["estimator"], *(percent(row, each) for each in columns.values())] for row in rows)]
@@ -96,13 +97,13 @@ def _curves(rows: Sequence[Row], measures: Sequence[Measure]) -> Iterator[Block]
         yield f"These are the first {_MOST_CURVES} of {len(drawn):,} sets of curves."
 
 
-def _dots(
-    scenarios: Mapping[str, Any], estimators: Mapping[str, list[dict[str, Any]]], measures: Sequence[Measure]
-) -> Plots:
+def _dots(scenarios: Groups, estimators: Groups, measures: Sequence[Measure]) -> Plots:
+    if len(estimators) > len(scenarios):  # names are easier to read beside a line than in a long legend
+        scenarios, estimators = estimators, scenarios
     names = list(scenarios)[:_MOST_SCENARIOS]
     shown = {name: rows[:_MOST_SCENARIOS] for name, rows in estimators.items()}
     line = max(0.13 * (1 + max(map(len, names)) // 40), 0.05 * min(len(shown), 10)) + 0.04
     inches = (8.0, 0.9 + 0.08 * len(shown) + line * len(names))
-    cut = f" These are the first {len(names)} scenarios." if len(names) < len(scenarios) else ""
+    cut = f" These are the first {len(names)} of {len(scenarios):,} lines." if len(names) < len(scenarios) else ""
     plots = [Plot(each.title, partial(plot_dots, each, names, shown), inches) for each in measures]
     return Plots(plots, f"The bars are two Monte Carlo errors.{cut}")

@@ -75,7 +75,7 @@ def plot_dots(measure: Measure, scenarios: Sequence[str], estimators: Mapping[st
     if ax.get_xlim()[1] > 300:  # one estimator that breaks down would squeeze all the others flat
         ax.set_xscale("symlog", linthresh=10)
         ax.set(xlabel="% (log scale beyond 10)", xlim=(max(ax.dataLim.x0, -100) - 2, 1.5 * ax.dataLim.x1))
-        ax.xaxis.set_major_formatter("{x:,.4g}")
+        ax.xaxis.set_major_formatter("{x:,.7g}")
     ax.set_yticks(range(len(scenarios)), [fill(each, 44) for each in scenarios], fontsize=7)
     ax.tick_params(axis="y", length=0)
     ax.figure.legend(loc="outside upper right", ncols=2, frameon=False, fontsize=7)
