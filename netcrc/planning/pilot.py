@@ -53,7 +53,7 @@ def _sociability(unevenness: float, size: int, guesses: dict[str, Any], rng: int
     """At which simulated degrees vary as the pilot's do. Clustering evens them out, so no formula would serve."""
     tried: dict[float, float] = {}
     for sociability in (0.01, 0.3, 0.6, 0.9, 1.2, 1.5):
-        shape = {"clustering": guesses.get("clustering"), "sociability": sociability}
+        shape: dict[str, Any] = {"clustering": guesses.get("clustering"), "sociability": sociability}
         try:
             model = ERGM.calibrate(size, guesses["mean_degree"], **shape, rng=rng)
         except InputError:  # the simulator goes no further
