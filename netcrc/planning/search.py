@@ -49,7 +49,7 @@ def search(guess: float, least: int, most: int, assurance: float, replicates: in
         last_miss = max((place for place, each in enumerate(ladder) if _share(each) < assurance), default=0)
         centre = _crossing(ladder[max(last_miss - 1, 0) : last_miss + 3], assurance, margin=0)
         close = yield from bracket(centre, (-0.6, -0.2, 0.2, 0.6), max(replicates * 3 // 5, few))
-        advised = _crossing(close, assurance, margin=1)
+        advised = _crossing(close, assurance, margin=2)
     while True:
         (check,) = yield [advised], replicates
         close.append(check)

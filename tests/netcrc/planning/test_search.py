@@ -37,7 +37,7 @@ def test_on_average_the_promise_is_kept(power):
     def chance(size):
         return erf((size / 100) ** power)
 
-    assert 0.8 < np.mean([chance(searched(chance, 60, seed=seed).participants) for seed in range(100)]) < 0.82
+    assert 0.8 < np.mean([chance(searched(chance, 60, seed=seed).participants) for seed in range(100)]) < 0.83
 
 
 def test_a_curve_that_never_gets_there_has_no_size():
