@@ -30,7 +30,7 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('A scheduler needs Dask.\nInstall it with: pip install distributed') from None
+        raise InputError("A scheduler needs Dask.\nInstall it with: pip install distributed") from None
     try:
         client = Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError):
