@@ -17,7 +17,7 @@ from netcrc.studies.measures import Measured, Tally, quantities, share_of
 from netcrc.studies.study import Population
 from netcrc.studies.tasks import COLUMNS, LABELS, WORDS
 
-_BYTES_AT_ONCE = 2**22
+_BYTES_AT_ONCE = 2**20
 _DIGITS = 7
 
 
