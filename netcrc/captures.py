@@ -9,6 +9,7 @@ import numpy as np
 from netcrc.survey import Survey
 from popsize.arrays import Bools, Ints
 from popsize.frequencies import FrequencyTable
+from popsize.results import NotEstimable
 
 TableName: TypeAlias = Literal["nomination_and_participation", "nomination", "non_participants"]
 TABLES: dict[TableName, str] = {
@@ -53,6 +54,15 @@ class Captures:
     def left_out(self, name: TableName) -> int:
         """People outside the table's population, who are added back to its estimates."""
         return sum(self.participants) if name == "non_participants" else 0
+
+
+def require_matches(matches: int, *, named: bool, recruited: bool) -> None:
+    """Every estimate from overlap refuses a survey without any, in the same words."""
+    if not named:
+        raise NotEstimable("nobody was named")
+    if not matches:
+        apart = ", apart from recruiters and their recruits" if recruited else ""
+        raise NotEstimable(f"nobody was seen more than once{apart}")
 
 
 def count_captures(survey: Survey) -> Captures:

@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import get_args
 
-import numpy as np
-
 from netcrc.captures import TABLES, Captures, TableName, count_captures
 from netcrc.estimators import calibrated, successive_estimate
 from netcrc.estimators.calibrated import Calibrated, calibrate
@@ -101,7 +99,7 @@ class Estimation:
 
     @cached_property
     def advice(self) -> Advice:
-        return advise(self.captures, self.design, self.settings, np.random.default_rng(self.settings.seed))
+        return advise(self.captures, self.design, self.settings)
 
     @property
     def exact_codes(self) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netcrc.captures import FEWEST_TO_BOUND, Captures, TableName
+from netcrc.captures import FEWEST_TO_BOUND, Captures, TableName, require_matches
 from netcrc.survey import Design
 from popsize.bootstrap import Resamples, Settings, imputed_bootstrap, with_interval
 from popsize.diagnostics.classification import classify
@@ -25,12 +25,11 @@ _WHY_TABLE: dict[TableName, str] = {
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """The rule's estimate and how it came about. `adds_nobody` means no more than the number seen."""
+    """The rule's estimate and how it came about."""
 
     table: TableName
     estimate: Estimate
     why: str
-    adds_nobody: bool = False
 
 
 def choose_table(captures: Captures, design: Design) -> TableName:
@@ -40,7 +39,7 @@ def choose_table(captures: Captures, design: Design) -> TableName:
     return "non_participants" if rough >= LARGE else "nomination"
 
 
-def advise(captures: Captures, design: Design, settings: Settings, rng: np.random.Generator) -> Advice:
+def advise(captures: Captures, design: Design, settings: Settings) -> Advice:
     name = choose_table(captures, design)
     counts, left_out = captures.table(name).counts, captures.left_out(name)
     geometric = bool(classify(counts)["geometric"])
@@ -58,21 +57,19 @@ def advise(captures: Captures, design: Design, settings: Settings, rng: np.rando
         else "do not favour the geometric, so this is Chao's bias-corrected Poisson estimate."
     )
     size = float(counts.n) + unseen + left_out
-    advice = Advice(name, replace(blank, size=max(size, float(captures.observed))), why, size <= captures.observed)
+    advice = Advice(name, replace(blank, size=max(size, float(captures.observed))), why)
     if settings.confidence_level is None:
         return advice
+    rng = np.random.default_rng(settings.seed)
     resamples = imputed_bootstrap(counts, estimator, unseen, settings.n_resamples, rng).shifted(left_out)
-    if advice.adds_nobody or captures.matches < FEWEST_TO_BOUND:
+    if size <= captures.observed or captures.matches < FEWEST_TO_BOUND:
         resamples = Resamples(resamples.least, np.full_like(resamples.most, math.inf))
     estimate = with_interval(advice.estimate, resamples, settings, captures.observed)
     return replace(advice, estimate=estimate)
 
 
 def _require_overlap(captures: Captures, name: TableName) -> None:
-    if not any(captures.participants[1:]) and not any(captures.others):
-        raise NotEstimable("nobody was named")
-    if not captures.matches:
-        apart = ", apart from recruiters and their recruits" if captures.along_recruitment else ""
-        raise NotEstimable(f"nobody was seen more than once{apart}")
+    named = any(captures.participants[1:]) or any(captures.others)
+    require_matches(captures.matches, named=named, recruited=bool(captures.along_recruitment))
     if name == "non_participants" and not any(captures.others[2:]):
         raise NotEstimable("nobody outside the sample was named more than once")

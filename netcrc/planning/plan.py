@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from netcrc.estimators.calibrated import FEWEST_PARTICIPANTS
 from netcrc.planning.pilot import guesses_from
 from netcrc.planning.search import Found, Point, search
 from netcrc.populations import ERGM
@@ -27,7 +28,6 @@ from popsize.version import __version__
 
 FORMAT = 1
 DESIGNS = ("srs", "rds")
-_FEWEST = 10  # below this the recommended estimate has no upper limit
 _LARGEST_SHARE = 0.8  # beyond this a survey is a census
 _OF_POPULATION = ("mean_degree", "clustering", "sociability")
 _OF_ANSWERS = ("recall", "list_limit", "collision_rate")
@@ -115,7 +115,11 @@ def plan_survey(
     RespondentDriven(LARGEST_POPULATION, seeds, coupons, uptake)
     given |= {"seeds": int(seeds), "coupons": int(coupons), "uptake": float(uptake)}
     given |= {"precision": precision, "assurance": assurance, "replicates": replicates}
-    limit = None if max_participants is None else whole_number("The most participants", max_participants, _FEWEST)
+    limit = (
+        None
+        if max_participants is None
+        else whole_number("The most participants", max_participants, FEWEST_PARTICIPANTS)
+    )
     most = {each: min(limit, each) if limit else int(_LARGEST_SHARE * each) for each in _sizes(given["size"])}
     whole_number("The number of seeds, who count as participants,", seeds, 1, min(most.values()))
     models = {each: _calibrated(each, given, seed, bool(from_pilot)) for each in most}
@@ -158,7 +162,7 @@ def _search(
     # n people who each show k have about (n k)^2 / 2N matches, and the error is near one over their root.
     shown = 1 + min(given["mean_degree"] * given.get("recall", 1), given.get("list_limit", math.inf))
     guess = math.sqrt(2 * size) * ndtri((1 + given["assurance"]) / 2) / given["precision"] / shown
-    least = {"srs": _FEWEST, "rds": max(_FEWEST, given["seeds"])}
+    least = {"srs": FEWEST_PARTICIPANTS, "rds": max(FEWEST_PARTICIPANTS, given["seeds"])}
     wanted = given["assurance"], given["replicates"]
     searches = {
         design: search(guess * (1.4 if design == "rds" else 1), least[design], most, *wanted) for design in DESIGNS

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netcrc.captures import FEWEST_TO_BOUND
+from netcrc.captures import FEWEST_TO_BOUND, require_matches
 from netcrc.estimators.calibrated.regression import DEVIATION, deviates, shipped
 from netcrc.estimators.calibrated.summaries import Summaries, summarise
 from netcrc.estimators.calibrated.volunteers import Volunteers, detect_volunteers
 from netcrc.estimators.sample import Sample
 from popsize.arrays import Floats
-from popsize.results import Estimate, NotEstimable
+from popsize.results import Estimate
 
 METHOD = "calibrated_overlap"
 FEWEST_PARTICIPANTS = 10
@@ -87,11 +87,7 @@ def calibrate(sample: Sample) -> Calibrated:
 
 def _at_known_rate(sample: Sample) -> Calibrated:
     survey = sample.survey
-    if not len(survey.nominee):
-        raise NotEstimable("nobody was named")
-    if not sample.matches:
-        apart = ", apart from recruiters and their recruits" if sample.links.any() else ""
-        raise NotEstimable(f"nobody was seen more than once{apart}")
+    require_matches(sample.matches, named=bool(len(survey.nominee)), recruited=bool(sample.links.any()))
     summaries = summarise(sample)
     regression = shipped(linked=bool(sample.links.any()))
     values = np.array([[summaries.values[name] for name in regression.names]])
