@@ -11,7 +11,14 @@ APART = "apart"  # marks a field that `plain` leaves out
 
 
 class InputError(ValueError):
-    """Data or options that the user can mend. The message says where, and how."""
+    """Data or options that the user can mend. The message says where, and how.
+
+    `option` is the keyword argument that is at fault or that would mend it, if there is one.
+    """
+
+    def __init__(self, *message: object, option: str | None = None) -> None:
+        super().__init__(*message)
+        self.option = option
 
 
 class NotEstimable(ValueError):

@@ -8,11 +8,12 @@ from numbers import Real
 import numpy as np
 
 from netcrc.analysis.shares.sites import Population
-from netcrc.estimators.shares.levels import Levels, find_level, is_no, read_levels, yes_level
+from netcrc.estimators.shares.levels import Levels, find_level, read_levels, yes_level
 from netcrc.estimators.shares.result import Share
 from netcrc.survey import Survey
 from netcrc.survey.columns import find_grouping, find_heading
 from netcrc.survey.groups import REST
+from netcrc.survey.words import is_no
 from popsize.results import Estimate, Finding, InputError
 
 METHOD = "multiplier"

@@ -8,10 +8,11 @@ import numpy as np
 from netcrc.analysis.shares.recruitment import Mixing, describe_mixing
 from netcrc.analysis.shares.sites import Population
 from netcrc.estimators.shares.findings import count_unanswered, review_trait
-from netcrc.estimators.shares.levels import Levels, is_yes
+from netcrc.estimators.shares.levels import Levels
 from netcrc.estimators.shares.methods import FROM_RECRUITMENT, SHARE_METHODS, shares_by
 from netcrc.estimators.shares.result import Share
 from netcrc.survey.groups import NO_ANSWERS, REST
+from netcrc.survey.words import is_yes
 from popsize.arrays import Ints
 from popsize.results import APART, Finding
 

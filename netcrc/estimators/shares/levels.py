@@ -4,17 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netcrc.reading.cells.words import normalise
 from netcrc.survey import Grouping, Survey
 from netcrc.survey.columns import find_grouping, find_heading
 from netcrc.survey.groups import NO_ANSWERS, REST, checksum
+from netcrc.survey.words import YES, is_yes, normalise
 from popsize.arrays import Bools, Ints
 from popsize.results import InputError
 
 LEFT_OUT = -1
 FEWEST_SHOWN = 5  # a level that fewer participants have is not shown by itself
-_YES = ("yes", "y", "1", "true", "positive", "pos", "+", "sí", "si", "oui", "sim", "ja", "да", "так", "ndiyo", "ya")
-_NO = ("no", "n", "0", "false", "negative", "neg", "-", "non", "não", "nao", "nein", "нет", "ні", "hapana", "tidak")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,19 +87,11 @@ def find_level(survey: Survey, trait: str, level: object, count_unanswered: bool
     return singled_out, len(singled_out.labels) - 1
 
 
-def is_yes(label: str) -> bool:
-    return normalise(label) in _YES
-
-
-def is_no(label: str) -> bool:
-    return normalise(label) in _NO
-
-
 def yes_level(survey: Survey, trait: str) -> str | None:
     """How this column says yes, if anyone did."""
     grouping = find_grouping(survey, trait)
     said = [label for label in grouping.labels if is_yes(label)]
-    said += [word for word in _YES if checksum(word) in grouping.unique.values()]
+    said += [word for word in YES if checksum(word) in grouping.unique.values()]
     return said[0] if len(said) == 1 else None
 
 

@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from netcrc.survey.words import normalise
 from popsize.arrays import Bools, Ints
 from popsize.results import Finding, counted
 
@@ -25,31 +26,9 @@ _YES = "1|x|y|yes|true|t|ok|on|checked|selected|done|\u2713|\u2714|si|sí|sim|ou
 _NO = "|0|n|no|false|f|off|unchecked|not selected|non|não|nao|nein|нет|ні|hapana|tidak|否"
 YES, NO = frozenset(_YES.split("|")), frozenset(_NO.split("|"))
 SEED_WORD = re.compile(r"(seed|semilla|semente|graine)[ _#-]*\d*|s|0+|no|self|false|no recruiter|no coupon")
-_LOOKALIKES = (
-    dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u2060\ufeff"))
-    | dict.fromkeys(map(ord, "\u2010\u2012\u2013\u2014\u2212"), "-")
-    | {0x2019: "'", 0x131: "i"}  # the capital of a Turkish dotless i is a plain I
-)
-# What spreadsheets and pandas add: an apostrophe or a formula to keep a number as text, and decimals of zero.
-_WRAPPED = re.compile(r"""'+([^']+)|="(.*)"|(-?\d+)[.,]00?""")
 _PADDING = re.compile(r"(?<![^\s-])0+(?=\d+(?![^\s-]))")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*")  # nobody counts people to three decimals
-
-
-def normalise(text: str) -> str:
-    """The text without the differences that a typist cannot see or does not mean.
-
-    Pseudonyms are computed from this, so any change to it needs a new version of them.
-    """
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).casefold().replace("i\u0307", "i")
-        text = re.sub(r"(?![0-9])\d", lambda digit: str(int(digit[0])), unicodedata.normalize("NFKC", text))
-    text = " ".join(text.lower().split())
-    if " " in text:
-        text = text.replace(" -", "-").replace("- ", "-")
-    wrapped = _WRAPPED.fullmatch(text) if text[:1] in "'=" or text[-1:] == "0" else None
-    return normalise(wrapped[wrapped.lastindex or 0]) if wrapped and len(text) < 200 else text
 
 
 def unpadded(word: str) -> str:

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.words import MISSING, Words, distinct, normalise, spellings
+from netcrc.reading.cells.words import MISSING, Words, distinct, spellings
 from netcrc.reading.counts.numbers import GROUPED, plain_number
 from netcrc.reading.counts.options import CountOptions
 from netcrc.reading.counts.register import Register
 from netcrc.reading.counts.sheet import column_named
+from netcrc.survey.words import normalise
 from popsize.arrays import Floats
 from popsize.regression.design import Design, complete_design
 from popsize.regression.rows import Rows

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.words import normalise
 from netcrc.reading.counts.numbers import count_class
+from netcrc.survey.words import normalise
 from popsize.frequencies import FrequencyTable
 from popsize.results import InputError
 

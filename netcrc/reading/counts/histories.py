@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.words import normalise, simplify
+from netcrc.reading.cells.words import simplify
 from netcrc.reading.counts.numbers import plain_number, read_column, whole_numbers
+from netcrc.survey.words import normalise
 from popsize.arrays import Floats
 from popsize.frequencies import LARGEST_COUNT
 from popsize.results import Finding, InputError

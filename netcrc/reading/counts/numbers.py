@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.words import normalise
+from netcrc.survey.words import normalise
 from popsize.arrays import Bools, Floats
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")

@@ -7,7 +7,7 @@ import numpy as np
 
 from netcrc.reading import Source, load
 from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.words import MISSING, normalise, simplify
+from netcrc.reading.cells.words import MISSING, simplify
 from netcrc.reading.counts import histories
 from netcrc.reading.counts.columns import Layout, find_layout, frequencies_by_heading, has_count_heading
 from netcrc.reading.counts.frequencies import ZERO_CURE, is_inline, table_across, typed_table
@@ -15,6 +15,7 @@ from netcrc.reading.counts.numbers import count_class, count_or_number, plain_nu
 from netcrc.reading.counts.options import CountOptions
 from netcrc.reading.counts.sheet import column_named, has_column, trimmed, under_header
 from netcrc.reading.counts.visits import by_unit
+from netcrc.survey.words import normalise
 from popsize.arrays import Floats
 from popsize.frequencies import LARGEST_COUNT, MOST_UNITS, FrequencyTable, tabulate
 from popsize.results import Finding, InputError, counted

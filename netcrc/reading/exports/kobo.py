@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.words import normalise, simplify
+from netcrc.reading.cells.words import simplify
 from netcrc.reading.exports import xlsform
 from netcrc.reading.exports.common import (
     find_column,
@@ -24,6 +24,7 @@ from netcrc.reading.exports.common import (
     with_origin,
     without_orphans,
 )
+from netcrc.survey.words import normalise
 
 _PARENT_INDEX = ("_parent_index", "parent_index")
 _INDEX = ("_index", "index")

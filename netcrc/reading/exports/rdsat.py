@@ -14,8 +14,9 @@ from dataclasses import replace
 import numpy as np
 
 from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.words import normalise, number
+from netcrc.reading.cells.words import number
 from netcrc.reading.exports.common import with_origin
+from netcrc.survey.words import normalise
 from popsize.results import Finding, InputError
 
 _ID, _DEGREE, _COUPON = range(3)

@@ -7,9 +7,10 @@ import numpy as np
 
 from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.table import Asked, Table
-from netcrc.reading.cells.words import MISSING, NO, YES, normalise, number, shape
+from netcrc.reading.cells.words import MISSING, NO, YES, number, shape
 from netcrc.reading.layouts.headings import match
 from netcrc.reading.layouts.people_in_headings import columns_of_people
+from netcrc.survey.words import normalise
 
 NO_HEADINGS = "no headings"
 _TITLE_ROWS = 30

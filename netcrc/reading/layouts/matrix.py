@@ -9,7 +9,8 @@ from netcrc.reading.cells.origin import Origin
 from netcrc.reading.cells.rows import TOTAL
 from netcrc.reading.cells.sheet import Sheet, numbering
 from netcrc.reading.cells.table import Table
-from netcrc.reading.cells.words import MISSING, YES, distinct, is_no, is_yes, normalise, number, shape
+from netcrc.reading.cells.words import MISSING, YES, distinct, is_no, is_yes, number, shape
+from netcrc.survey.words import normalise
 from popsize.arrays import Bools, Ints
 from popsize.results import Finding
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from netcrc.reading.cells import limits
 from netcrc.reading.cells.sheet import numbering
-from netcrc.reading.cells.words import MISSING, distinct, normalise, shape
+from netcrc.reading.cells.words import MISSING, distinct, shape
 from netcrc.reading.surveys.roster import Roster
+from netcrc.survey.words import normalise
 from popsize.arrays import Ints
 
 _MARKS = ",;|\u060c\u061b\u3001\uff0c\uff1b"  # with their Arabic and Chinese forms
