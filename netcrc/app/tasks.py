@@ -9,7 +9,7 @@ from netcrc.app.entries import Entry
 from netcrc.app.forms import COUNTS, READING, ROLES, SURVEY, TITLE, TYPED_COUNTS, Field
 from netcrc.counts import analyse_counts
 from netcrc.reading import read_headings
-from netcrc.reading.counts.frequencies import is_inline
+from netcrc.reading.counts.register import is_inline
 from netcrc.report import Reportable, page_of
 from netcrc.report.html import render_first_page, render_report
 from netcrc.survey import Survey

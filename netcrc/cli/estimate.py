@@ -48,7 +48,7 @@ def estimate(
 ) -> None:
     """Estimate a population's size from how often each unit was seen."""
     from netcrc.counts import analyse_counts
-    from netcrc.reading.counts.frequencies import is_inline
+    from netcrc.reading.counts.register import is_inline
 
     reading.check_files([csv, report], [] if is_inline(counts) else [Path(counts)])
     result = analyse_counts(

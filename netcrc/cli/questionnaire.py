@@ -41,7 +41,7 @@ def questionnaire(
         coupons=coupons,
         digits=digits,
         size=size,
-        extras=(*map(parse_trait, trait or ()), *map(parse_multiplier, multiplier or ())),
+        user_questions=(*map(parse_trait, trait or ()), *map(parse_multiplier, multiplier or ())),
     )
     write_form(form, out)
     print(inert(f"The form is in {out.absolute()}"))

@@ -10,8 +10,7 @@ import numpy as np
 
 from netcrc.counts.result import CountAnalysis, ModelSummary
 from netcrc.reading import Source
-from netcrc.reading.counts.options import CountOptions
-from netcrc.reading.counts.register import Register, read_register
+from netcrc.reading.counts.register import CountOptions, Register, read_register
 from netcrc.reading.options import Names, several
 from popsize.arrays import Floats
 from popsize.best_fit import BestFit, best_fit, best_fit_findings

@@ -7,8 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from netcrc.questionnaire import codes
-from netcrc.questionnaire.options import Extra, Questionnaire
+from netcrc.questionnaire.form import Questionnaire, UserQuestion, code_pattern, example_code
 
 _YES_NO = {"yes": "Yes", "no": "No"}
 _NO_ANSWER = {"unknown": "Don't know", "refused": "Refused"}  # the analysis knows these, stored or shown
@@ -44,7 +43,7 @@ def questions(form: Questionnaire) -> Iterator[Question]:
         _degree(form),
         *_list_of_names(form),
         *([_check(form)] if form.coupons else []),
-        *map(_extra, form.extras),
+        *map(_extra, form.user_questions),
         *_coupons_issued(form),
     ]
     for question in interview:
@@ -114,9 +113,9 @@ def _code_question(form: Questionnaire, name: str, label: str, hint: str) -> Que
         name,
         label,
         hint,
-        constraint=f"regex(., '{codes.pattern(form.digits)}')",
+        constraint=f"regex(., '{code_pattern(form.digits)}')",
         constraint_message=(
-            f"A code is 2 letters without accents and then {form.digits} digits, as in {codes.example(form.digits)}."
+            f"A code is 2 letters without accents and then {form.digits} digits, as in {example_code(form.digits)}."
         ),
     )
 
@@ -127,7 +126,7 @@ def _own_code(form: Questionnaire) -> Question:
         "own_code",
         "What are the first 2 letters of the first name that people here know you by, and the last "
         f"{form.digits} digits of the phone number on which they reach you?",
-        f"For Maria, {codes.example(form.digits)}. Leave it empty if they have no phone.",
+        f"For Maria, {example_code(form.digits)}. Leave it empty if they have no phone.",
     )
 
 
@@ -175,9 +174,9 @@ def _check(form: Questionnaire) -> Question:
     return replace(question, relevant=_RECRUITED)
 
 
-def _extra(extra: Extra) -> Question:
+def _extra(added: UserQuestion) -> Question:
     choices: dict[str, str] = {}
-    for place, answer in enumerate(extra.answers, 1):
+    for place, answer in enumerate(added.answers, 1):
         # A stored answer can hold no spaces or marks, but should still be readable in the export.
         stored = re.sub(r"[^\w.+-]+", "_", answer.replace("<", "under ").replace(">", "over ")).strip("_+-")
         while not stored or stored.casefold() in map(str.casefold, choices):
@@ -185,7 +184,7 @@ def _extra(extra: Extra) -> Question:
         choices[stored] = _YES_NO.get(answer, _as_label(answer))
     taken = {text.casefold() for choice in choices.items() for text in choice}
     choices |= {stored: shown for stored, shown in _NO_ANSWER.items() if not taken & {stored, shown.casefold()}}
-    return Question("select_one", extra.name, _as_label(extra.text), extra.hint, required=True, choices=choices)
+    return Question("select_one", added.name, _as_label(added.text), added.hint, required=True, choices=choices)
 
 
 def _coupons_issued(form: Questionnaire) -> Iterator[Question]:

@@ -10,8 +10,7 @@ from pathlib import Path
 import xlsxwriter
 
 from netcrc.files import write_file
-from netcrc.questionnaire.codes import sharing_advice
-from netcrc.questionnaire.options import Questionnaire
+from netcrc.questionnaire.form import Questionnaire, sharing_advice
 from netcrc.questionnaire.questions import Question, as_title, questions
 from popsize.results import InputError
 from popsize.version import __version__

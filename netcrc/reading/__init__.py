@@ -13,8 +13,8 @@ from netcrc.reading.cells.words import Words
 from netcrc.reading.layouts.header import safe_headings
 from netcrc.reading.layouts.tables import recognise
 from netcrc.reading.options import Names, Options, Place, several
-from netcrc.reading.surveys.aliases import write_review
 from netcrc.reading.surveys.assembly import read
+from netcrc.reading.surveys.near_duplicates import write_review
 from netcrc.survey import Survey
 
 __all__ = ["Source", "Upload", "load", "read_headings", "read_survey"]

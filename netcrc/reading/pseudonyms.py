@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from netcrc.files import for_excel, inert_cell
-from netcrc.reading.cells.encodings import marked_encoding
-from netcrc.reading.surveys.assembly import Reading
+from netcrc.reading.cells.text import marked_encoding
+from netcrc.reading.surveys.assembly import IdentifiedSurvey
 from netcrc.reading.surveys.collisions import SCHEME, SCHEME_VERSION
 from netcrc.reading.surveys.dates import ranks
 from netcrc.survey import SEED
@@ -57,21 +57,23 @@ def collision_rate(given: float | None, short_codes: int | None) -> float | None
     return given if short_codes is None else (given or 0) + (1 - (given or 0)) / short_codes
 
 
-def pseudonymise(reading: Reading, key: bytes, keep: Sequence[str] = (), short_codes: int | None = None) -> str:
+def pseudonymise(
+    identified: IdentifiedSurvey, key: bytes, keep: Sequence[str] = (), short_codes: int | None = None
+) -> str:
     """The cleaned survey as CSV, with a row for each nomination."""
-    survey, size = reading.survey, reading.survey.participants
-    codes = [code and pseudonym(key, code, short_codes) for code in reading.codes]
+    survey = identified.survey
+    codes = [code and pseudonym(key, code, short_codes) for code in identified.codes]
     # Ids come from the place in this survey and not from the person. So they differ between sites that number
     # their participants alike, and do not give away whom a short code stands for.
-    site = _digest(key, "site", "\n".join([*reading.roster.words.spelt(reading.roster.ids), *reading.codes]))
-    ids = [f"p{_digest(key, 'participant', f'{site} {number}')[:16]}" for number in range(size)]
-    columns = {"participant": ids, "code": codes[:size]}
+    site = _digest(key, "site", "\n".join([*identified.roster.words.spelt(identified.roster.ids), *identified.codes]))
+    ids = [f"p{_digest(key, 'participant', f'{site} {number}')[:16]}" for number in range(survey.participants)]
+    columns = {"participant": ids, "code": codes[: survey.participants]}
     if survey.recruiter is not None:
         columns["recruiter"] = ["" if recruiter == SEED else ids[recruiter] for recruiter in survey.recruiter.tolist()]
     if survey.degree is not None:
         columns["degree"] = list(map(_degree, survey.degree.tolist()))
-    if reading.check_answers is not None:
-        columns["check"] = [code and pseudonym(key, code, short_codes) for code in reading.check_answers]
+    if identified.check_answers is not None:
+        columns["check"] = [code and pseudonym(key, code, short_codes) for code in identified.check_answers]
     if survey.date is not None:  # a real date, with a place, can identify someone
         columns["interview_order"] = [f"{rank:.0f}" if rank else "" for rank in ranks(survey.date).tolist()]
     for name in keep:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from netcrc.files import inert_cell
-from netcrc.reading.cells.encodings import marked_encoding
+from netcrc.reading.cells.text import marked_encoding
 from netcrc.studies.keys import Keys, located, refuse_unknown, without
 from popsize.results import InputError
 

@@ -1,8 +1,8 @@
-"""A grid of text, before any column has a meaning."""
+"""A grid of text, before any column has a meaning; and several such sheets as one."""
 
 from array import array
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Literal
@@ -10,9 +10,33 @@ from typing import Literal
 import numpy as np
 
 from netcrc.reading.cells import limits
-from netcrc.reading.cells.origin import Origin
 from popsize.arrays import Bools, Ints
 from popsize.results import Finding, InputError, cite_rows
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Columns are given by their number.
+
+    A survey tool gives each interview a `key`. A repeat is a table with a row for each thing that a participant
+    listed, and its `key` column holds the key of the interview.
+
+    `roles` are the columns whose role the tool fixes. `reserved` columns hold ticks, and get no role unless
+    the user names them. With `has_groups`, a heading may begin with the names of its groups.
+    `questions` has a second heading for each column, in words.
+    `left_out` has, by heading, the cells of the interviews that the tool marks as rejected or as tests.
+    """
+
+    tool: str = "delimited text"
+    layout: str = ""
+    has_groups: bool = False
+    key: int | None = None
+    is_repeat: bool = False
+    row_for_each_form: bool = False
+    roles: Mapping[str, list[int]] = field(default_factory=dict)
+    reserved: frozenset[int] = frozenset()
+    questions: tuple[str, ...] = ()
+    left_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,14 +128,14 @@ def from_rows(name: str, rows: Iterable[Sequence[str]]) -> Sheet:
         widths.append(len(row))
         if len(row) > widest or number * widest > limits.CELLS:
             widest = max(widest, len(row))
-            check_size(name, number, widest)
+            check_dimensions(name, number, widest)
         cells.extend(map(index.__getitem__, row))
     grid = np.zeros((len(widths), widest), dtype=np.int64)
     grid[np.arange(widest) < np.asarray(widths)[:, None]] = cells
     return Sheet(name, list(index), grid, np.arange(1, len(grid) + 1))
 
 
-def check_size(name: str, rows: int, columns: int) -> None:
+def check_dimensions(name: str, rows: int, columns: int) -> None:
     limits.check(name, columns, limits.COLUMNS, "columns")
     limits.check(name, rows * columns, limits.CELLS, "cells")
 
@@ -119,3 +143,66 @@ def check_size(name: str, rows: int, columns: int) -> None:
 def numbering(texts: Sequence[str] = ("",)) -> defaultdict[str, int]:
     """Gives each new text the next number."""
     return defaultdict(count(len(texts)).__next__, zip(texts, count()))
+
+
+def name_of(sheets: Sequence[Sheet]) -> str:
+    names = [name for sheet in sheets for name in sheet.parts or [sheet.name]]
+    return " + ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1:,} more tables"
+
+
+def by_heading(sheet: Sheet, columns: Iterable[int] | None = None) -> dict[Hashable, int]:
+    """Keys by which columns with the same heading line up. A second one with that heading has its own key."""
+    times: Counter[str] = Counter()
+    keys: dict[Hashable, int] = {}
+    for column in range(len(sheet.header)) if columns is None else columns:
+        heading = sheet.header[column].casefold()
+        keys["heading", heading, times[heading]] = column
+        times[heading] += 1
+    return keys
+
+
+def stack(sheets: Sequence[Sheet], keys: Sequence[Mapping[Hashable, int]]) -> tuple[Sheet, dict[Hashable, int]]:
+    """One sheet below the other, and the column of each key. `keys` has, for each sheet, the columns to take."""
+    headings: dict[Hashable, str] = {}
+    labels: dict[Hashable, Mapping[str, str]] = {}
+    labelled_differently = set()
+    for sheet, columns in zip(sheets, keys, strict=True):
+        for key, column in columns.items():
+            headings.setdefault(key, sheet.header[column])
+            own_labels = sheet.labels.get(sheet.header[column], {})
+            if labels.setdefault(key, own_labels) != own_labels:
+                labelled_differently.add(key)
+    position = {key: number for number, key in enumerate(headings)}
+    name = name_of(sheets)
+    check_dimensions(name, sum(len(sheet.cells) for sheet in sheets), len(position))
+
+    numbers = numbering()
+    blocks, part_of_row = [], []
+    parts: list[str] = []
+    for sheet, columns in zip(sheets, keys, strict=True):
+        for key in labelled_differently & columns.keys():  # then only the labels can be compared
+            sheet = sheet.showing(columns[key], sheet.labels.get(sheet.header[columns[key]], {}))
+        renumbered = np.array([numbers[text] for text in sheet.texts])
+        block = np.zeros((len(sheet.cells), len(position)), dtype=np.int64)
+        block[:, [position[key] for key in columns]] = renumbered[sheet.cells[:, list(columns.values())]]
+        blocks.append(block)
+        part_of_row.append(len(parts) + (np.zeros(len(block), dtype=np.int64) if sheet.part is None else sheet.part))
+        parts += sheet.parts or [sheet.name]
+
+    findings = tuple(
+        finding if sheet.parts else replace(finding, message=f"{sheet.name}: {finding.message}")
+        for sheet in sheets
+        for finding in sheet.findings
+    )
+    stacked = Sheet(
+        name,
+        list(numbers),
+        np.concatenate(blocks),
+        np.concatenate([sheet.rows for sheet in sheets]),
+        tuple(headings.values()),
+        findings,
+        parts=tuple(parts),
+        part=np.concatenate(part_of_row),
+        labels={headings[key]: shown for key, shown in labels.items() if shown and key not in labelled_differently},
+    )
+    return stacked, position

@@ -8,12 +8,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
 from netcrc.reading.cells import limits
+from netcrc.reading.cells.archives import decompress, list_archive, unzip
 from netcrc.reading.cells.binary import binary_kind, read_binary
-from netcrc.reading.cells.delimited import read_delimited
-from netcrc.reading.cells.frames import load_frame
-from netcrc.reading.cells.packed import decompress, list_archive, unzip
-from netcrc.reading.cells.sheet import Sheet
+from netcrc.reading.cells.extract import EXACT_DOUBLE, EXACT_SINGLE, as_text
+from netcrc.reading.cells.sheet import Origin, Sheet, check_dimensions, numbering
+from netcrc.reading.cells.text import read_delimited
 from netcrc.reading.options import Place
 from popsize.results import InputError
 
@@ -51,7 +53,7 @@ def load_all(source: Source, encoding: str | None = None, titles: Sequence[str] 
     files = [member for file, name in _with_names(files) for member in _members(file, name)]
     sheets = [sheet for file, name in _with_names(files) for sheet in _sheets(file, name, encoding)]
     for number, frame in enumerate(frames, 1):
-        sheets.append(load_frame(frame, f"DataFrame {number}" if len(frames) > 1 else "DataFrame"))
+        sheets.append(_frame_sheet(frame, f"DataFrame {number}" if len(frames) > 1 else "DataFrame"))
     if not sheets:
         raise _empty(_with_names(files)[0][1])
     return _chosen(sheets, titles)
@@ -86,10 +88,10 @@ def list_files(paths: Iterable[Place]) -> list[Path]:
 
 def _read(path: Path, name: str) -> Upload:
     try:
-        size = path.stat().st_size
-        limits.check(name, size, limits.BYTES, "bytes")
+        length = path.stat().st_size
+        limits.check(name, length, limits.BYTES, "bytes")
         with path.open("rb") as file:
-            return Upload(str(path), file.read((size or limits.BYTES) + 1))  # a pipe has no size
+            return Upload(str(path), file.read((length or limits.BYTES) + 1))  # a pipe has no size
     except InputError:
         raise
     except (OSError, ValueError) as error:
@@ -151,3 +153,31 @@ def _empty(name: str) -> InputError:
 
 def _no_table(name: str, container: str) -> InputError:
     return InputError(f"{name}: the {container} holds no table.\nGive a CSV, Excel, Stata, SPSS or R file.")
+
+
+def _frame_sheet(frame: object, name: str) -> Sheet:
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"Cannot read a {type(frame).__name__}. Give a path or a pandas DataFrame.")
+    named = any(level is not None and level not in frame.columns for level in frame.index.names)
+    if named or (frame.index.nlevels == 1 and len(frame) and frame.index[0] in frame.columns):  # as in a matrix
+        frame = frame.reset_index(allow_duplicates=True)
+    check_dimensions(name, *frame.shape)
+    index = numbering()
+    grid = np.zeros((len(frame) + 1, frame.shape[1]), dtype=np.int64)
+    for number, (heading, column) in enumerate(frame.items()):
+        if column.dtype == object:
+            column = column.map(_flat, na_action="ignore")
+        codes, values = column.factorize()
+        exact = EXACT_SINGLE if str(column.dtype).lower() == "float32" else EXACT_DOUBLE
+        grid[0, number] = index[str(heading)]
+        grid[1:, number] = np.array([*(index[as_text(value, exact)] for value in values.tolist()), 0])[codes]
+    rows = np.arange(-1, len(frame))  # as iloc counts them
+    return Sheet(name, list(index), grid, rows, file=name, origin=Origin(tool="DataFrame"))
+
+
+def _flat(value: object) -> str:
+    if isinstance(value, set | frozenset):
+        value = sorted(value, key=str)
+    return "\n".join(map(as_text, value)) if isinstance(value, list | tuple | np.ndarray) else as_text(value)

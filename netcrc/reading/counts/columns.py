@@ -9,10 +9,8 @@ import numpy as np
 
 from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.words import simplify
-from netcrc.reading.counts import shapes
-from netcrc.reading.counts.numbers import count_or_number, read_column
-from netcrc.reading.counts.sheet import COUNT_HEADINGS, ROW_NAMES, column_named
-from popsize.arrays import Floats
+from netcrc.reading.counts.sheet import COUNT_HEADINGS, ROW_NAMES, column_named, count_or_number, read_column
+from popsize.arrays import Floats, sum_by
 from popsize.results import Finding, InputError
 
 _FREQUENCY = re.compile(r"(abs(olute)?)?freq(uency|uencies|s)?|[fn][xyjk]")
@@ -25,6 +23,9 @@ _IDENTIFIER = re.compile(r"\w*id|no|nr|row|case|person|client|patient|unit|recor
 _ANONYMOUS = re.compile(r"x|v\d+|value|0|(19|20)\d\d")
 _SHORT_LIST, _LONG_LIST = 12, 100
 _SAMPLE = 5000  # rows; no frequency table is longer
+
+_FEWEST_NUMBERED = 8
+_SORTED_TAIL = 5
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Columns:
         sample = self.sheet.keep(slice(_SAMPLE))
         free = [column for column in range(len(sample.header)) if column not in self.taken]
         values = {column: read_column(sample, column, count_or_number) for column in free}
-        return {column: numbers for column, numbers in values.items() if shapes.is_whole(numbers)}
+        return {column: numbers for column, numbers in values.items() if _is_whole(numbers)}
 
     def headed(self, pattern: re.Pattern[str]) -> list[int]:
         headings = enumerate(map(simplify, self.sheet.header))
@@ -68,7 +69,7 @@ class Columns:
             if column != counts
             and self.sheet.header[column] != ROW_NAMES
             and not _DERIVED.search(self.sheet.header[column])
-            and shapes.is_table(self.numbers[counts], values)
+            and _is_table(self.numbers[counts], values)
         ]
         return [column for column in tallies if column in self.headed(_TALLY)] or tallies
 
@@ -76,7 +77,7 @@ class Columns:
         return len(np.unique(self.sheet.cells[:, column])) == len(self.sheet.cells)
 
     def numbers_the_rows(self, column: int) -> bool:
-        return column in self.numbers and shapes.is_row_number(self.numbers[column])
+        return column in self.numbers and _is_row_number(self.numbers[column])
 
     def error(self, problem: str, cure: str) -> InputError:
         return InputError(f"{self.sheet.name}: {problem}\n{cure}")
@@ -161,7 +162,7 @@ def _only_candidate(columns: Columns) -> int:
         return next(iter(columns.numbers))
     vague = [*columns.headed(_TALLY), *columns.headed(_ANONYMOUS)]
     repeating = [column for column in columns.numbers if not columns.lists_each_count_once(column)]
-    if len(repeating) == 1 and repeating[0] in vague and shapes.could_be_counts_of_units(columns.numbers[repeating[0]]):
+    if len(repeating) == 1 and repeating[0] in vague and _could_be_counts_of_units(columns.numbers[repeating[0]]):
         return repeating[0]
     listed = ", ".join(map(columns.name, list(columns.numbers)[:20]))
     raise columns.error(
@@ -228,7 +229,7 @@ def _headed_tallies(columns: Columns, counts: int) -> list[int]:
 def _is_surely_tally(columns: Columns, counts: int, tally: int) -> bool:
     headed, shaped = tally in columns.headed(_TALLY), tally in columns.tallies_of(counts)
     if columns.numbers_the_rows(counts) and not shaped and tally in columns.numbers:
-        return not shapes.could_be_counts_of_units(columns.numbers[tally])
+        return not _could_be_counts_of_units(columns.numbers[tally])
     if tally in columns.headed(_FREQUENCY):
         return True
     return (headed or shaped) if columns.lists_each_count_once(counts) else (headed and shaped)
@@ -240,7 +241,7 @@ def _could_be_list(columns: Columns, counts: int) -> bool:
     if others or columns.taken or counts not in columns.numbers or len(columns.sheet.cells) > _LONG_LIST:
         return False
     values = columns.numbers[counts]
-    return shapes.falls_like_frequencies(values) and not shapes.is_sorted_units(values)
+    return _falls_like_frequencies(values) and not _is_sorted_units(values)
 
 
 def _refuse_row_number(columns: Columns, counts: int) -> None:
@@ -257,3 +258,45 @@ def _table_or_units(columns: Columns, counts: int, tally: int) -> InputError:
         f"If so, add --count {columns.name(counts)} --weights {columns.name(tally)}. "
         "If each row is one unit, name only its counts, with --count.",
     )
+
+
+def _is_whole(values: Floats) -> bool:
+    """Nearly all of them, so that one bad cell is refused by its row, and does not change the layout."""
+    return bool(np.mean((values >= 0) & (values % 1 == 0)) > 0.7)
+
+
+def _is_row_number(values: Floats) -> bool:
+    return len(values) >= _FEWEST_NUMBERED and bool(np.all(np.diff(values) == 1))
+
+
+def _could_be_counts_of_units(values: Floats) -> bool:
+    """Ones are the commonest, and it is no code of two values."""
+    counts, units = np.unique(values[values > 0], return_counts=True)
+    return len(counts) > 2 and counts[units.argmax()] == 1 < units.max()
+
+
+def _falls_like_frequencies(values: Floats) -> bool:
+    """f1, f2, ... start high and die away. So do units that were sorted by their count, but those end in many ones."""
+    values = values[np.isfinite(values) & (values >= 0)]
+    if len(values) < 3 or values.max() < 5 or np.ptp(values) == 0:
+        return False
+    third = len(values) // 3
+    dies_away = values[: len(values) - third].mean() >= 2 * values[-third:].mean()
+    steady = np.corrcoef(np.log1p(np.arange(len(values))), np.log1p(values))[0, 1] < -0.6
+    return bool(dies_away and steady and values.argmax() <= len(values) / 2)
+
+
+def _is_sorted_units(values: Floats) -> bool:
+    long_tail = len(values) > 3 * _SORTED_TAIL and np.ptp(values[-_SORTED_TAIL:]) == 0
+    return bool(long_tail and np.all(np.diff(values) <= 0))
+
+
+def _is_table(counts: Floats, frequencies: Floats) -> bool:
+    """A table has a row for each count, or for each count in each group, and its frequencies die away."""
+    known = (counts > 0) & np.isfinite(counts) & np.isfinite(frequencies)
+    classes, place, rows = np.unique(counts[known], return_inverse=True, return_counts=True)
+    if len(classes) < 3 or classes[0] > 2 or rows[0] > 1.5 * rows[1] + 1:
+        return False
+    if _is_row_number(counts) and _is_sorted_units(frequencies):
+        return False
+    return _falls_like_frequencies(sum_by(place, frequencies[known]) / rows)

@@ -10,10 +10,8 @@ import pandas as pd
 
 from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.words import MISSING, Words, distinct, spellings
-from netcrc.reading.counts.numbers import GROUPED, plain_number
-from netcrc.reading.counts.options import CountOptions
-from netcrc.reading.counts.register import Register
-from netcrc.reading.counts.sheet import column_named
+from netcrc.reading.counts.register import CountOptions, Register
+from netcrc.reading.counts.sheet import GROUPED, column_named, plain_number
 from netcrc.survey.words import normalise
 from popsize.arrays import Floats
 from popsize.regression.design import Design, complete_design

@@ -9,7 +9,7 @@ import numpy as np
 
 from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.words import simplify
-from netcrc.reading.counts.numbers import plain_number, read_column, whole_numbers
+from netcrc.reading.counts.sheet import plain_number, read_column, whole_numbers
 from netcrc.survey.words import normalise
 from popsize.arrays import Floats
 from popsize.frequencies import LARGEST_COUNT

@@ -1,7 +1,9 @@
-"""From any layout of counts to a `Register`: a count and a number of units for each row."""
+"""From counts in any layout, or typed, to a `Register`: a count and a number of units for each row."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -10,15 +12,59 @@ from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.words import MISSING, simplify
 from netcrc.reading.counts import histories
 from netcrc.reading.counts.columns import Layout, find_layout, frequencies_by_heading, has_count_heading
-from netcrc.reading.counts.frequencies import ZERO_CURE, is_inline, table_across, typed_table
-from netcrc.reading.counts.numbers import count_class, count_or_number, plain_number, read_column, whole_numbers
-from netcrc.reading.counts.options import CountOptions
-from netcrc.reading.counts.sheet import column_named, has_column, trimmed, under_header
+from netcrc.reading.counts.sheet import (
+    column_named,
+    count_class,
+    count_or_number,
+    has_column,
+    plain_number,
+    read_column,
+    trimmed,
+    under_header,
+    whole_numbers,
+)
 from netcrc.reading.counts.visits import by_unit
 from netcrc.survey.words import normalise
 from popsize.arrays import Floats
 from popsize.frequencies import LARGEST_COUNT, MOST_UNITS, FrequencyTable, tabulate
 from popsize.results import Finding, InputError, counted
+
+_ZERO_CURE = "If those are the units that were never seen, add --drop-zeros: their number is what is estimated."
+_ITEM = re.compile(r"(?:(?P<count>\d{1,9}\+?):)?(?P<units>0|[1-9]\d{0,12})(?P<open>\+)?")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountOptions:
+    formula: str | None = None
+    exposure: str | None = None
+    inflation: str | None = None
+    by: tuple[str, ...] = ()
+    count: str | None = None
+    weights: str | None = None
+    unit: str | None = None
+    drop_zeros: bool = False
+    sheet: tuple[str, ...] = ()
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.unit and self.weights:
+            raise InputError("With --unit a row is a visit, and stands for no number of units.\nLeave out --weights.")
+
+    @property
+    def response(self) -> str | None:
+        """The formula's name for the counts."""
+        return self.formula.partition("~")[0].strip(" `") if self.formula and "~" in self.formula else None
+
+    @property
+    def covariates(self) -> list[str]:
+        """Every column that describes a unit."""
+        names = [*self.by, *filter(None, [self.exposure])]
+        if self.formula or self.inflation:
+            from popsize.regression.formula import columns_of, sides
+
+            names += columns_of(sides(self.formula)[1]) if self.formula else []
+            names += columns_of(self.inflation.strip().removeprefix("~")) if self.inflation else []
+        return list(dict.fromkeys(names))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +92,11 @@ def read_register(source: Source, options: CountOptions) -> Register:
     if is_inline(source):
         if options.count or options.weights or options.unit:
             raise InputError("Counts typed inline have no columns.\nLeave out --count, --weights and --unit.")
-        table = typed_table(str(source), options.drop_zeros)
+        table = _typed_table(str(source), options.drop_zeros)
         return _of_table(table, "the frequencies as typed", "Read as the numbers of units seen once, twice and so on.")
     sheet = trimmed(load(source, options.encoding, options.sheet))
     named = [name for name in (options.unit, options.count, options.response, options.weights) if name]
-    if not named and (across := table_across(sheet, options.drop_zeros)):
+    if not named and (across := _table_across(sheet, options.drop_zeros)):
         how_read = f"Read as {sheet.origin.tool}: the counts across one row, and their frequencies below."
         return replace(_of_table(across, sheet.name, how_read), findings=sheet.findings)
 
@@ -182,9 +228,48 @@ def _without_zeros(register: Register, drop_zeros: bool) -> Register:
     if unseen and not drop_zeros:
         rows = register.sheet.cite(zero & (register.weight > 0))
         column = f", column {register.count_name!r}" if register.count_name in register.sheet.header else ""
-        raise InputError(f"{register.source}, {rows}{column}: the count is zero.\n{ZERO_CURE}")
+        raise InputError(f"{register.source}, {rows}{column}: the count is zero.\n{_ZERO_CURE}")
     if unseen:
         message = f"Left out {counted(unseen, 'unit')} with a count of zero. The size counts them among the unseen."
         findings += (Finding("zeros_dropped", message, severity="note", evidence={"count": unseen}),)
     count, weight, sheet = register.count[~zero], register.weight[~zero], register.sheet.keep(~zero)
     return replace(register, count=count, weight=weight, sheet=sheet, findings=findings)
+
+
+def is_inline(source: object) -> bool:
+    if not isinstance(source, str):
+        return False
+    return bool(re.fullmatch(r"[\[(]?[-+\d\s,;:.]*[\])]?", source)) and not Path(source[:200]).is_file()
+
+
+def _typed_table(text: str, drop_zeros: bool) -> FrequencyTable:
+    """From "537,152,80", or from "1:537,2:152,3+:154"."""
+    items = re.split(r"\s*[,;]\s*|\s+", re.sub(r"\s*:\s*", ":", text.strip("[]() ,;")))
+    frequencies: dict[str, int] = {}
+    for place, item in enumerate(items, 1):
+        parts = _ITEM.fullmatch(item)
+        if not parts or (parts["count"] or str(place)) in frequencies or bool(parts["count"]) != (":" in items[0]):
+            raise InputError(
+                f"Item {place} of the counts is not a whole number of units, 0 or more, for a new count.\n"
+                "Write f1,f2,... as in 537,152,80, with no thousands separators. "
+                "Or name every class, as in 1:537,2:152,3+:154."
+            )
+        frequencies[(parts["count"] or str(place)) + (parts["open"] or "")] = int(parts["units"])
+    if frequencies.pop("0", 0) and not drop_zeros:
+        raise InputError(f"Some units have a count of zero.\n{_ZERO_CURE}")
+    return FrequencyTable(frequencies)
+
+
+def _table_across(sheet: Sheet, drop_zeros: bool) -> FrequencyTable | None:
+    """A row of three counts or more, rising from 0 or 1, and their frequencies below. Each row may have a label."""
+    if len(sheet.cells) != 2:
+        return None
+    headings = [count_class(heading) for heading in sheet.row(0)]
+    classes = [(*written, units) for written, units in zip(headings, sheet.row(1), strict=True) if written]
+    if len(classes) < 3 or not all(headings[1:]):
+        return None
+    items = [f"{count}{'+' * is_open}:{normalise(units).replace(',', '.')}" for count, is_open, units in classes]
+    try:
+        return _typed_table(",".join(items), drop_zeros)
+    except InputError as error:
+        raise InputError(f"{sheet.name}, row {sheet.rows[1]}: {error}") from None

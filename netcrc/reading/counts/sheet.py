@@ -1,16 +1,17 @@
-"""The header of a sheet of counts, if it has one, and its columns by name."""
+"""A sheet of counts: its header, if it has one, its columns by name, and the numbers in them."""
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from netcrc.reading.cells.rows import without_strays
 from netcrc.reading.cells.sheet import Sheet
+from netcrc.reading.cells.table import without_strays
 from netcrc.reading.cells.words import simplify
-from netcrc.reading.counts.numbers import count_or_number, plain_number, read_column
+from netcrc.survey.words import normalise
+from popsize.arrays import Bools, Floats
 from popsize.results import InputError
 
 # In order of preference: beside another name for the count, "count" is a tally of units, as pandas writes it.
@@ -24,6 +25,11 @@ _NO_HEADING = re.compile(r"|unnamed0|rownames?")  # as R and pandas head their r
 _TITLE_ROWS = 20
 _SAMPLE = 200
 _MANY_ROWS = 30  # too many for a list of frequencies, which may well begin with 2000
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
+GROUPED = re.compile(r"[1-9]\d{0,2}([,.])\d{3}(\1\d{3})*")  # thousands, or else three decimals
+_SPACED = re.compile(r"[1-9]\d{0,2}([ ']\d{3})+")
+_CLASS = re.compile(r"(?:f_? ?)?(?P<count>\d+) ?(?P<open>\+|or more|and over)?|(?P<sign>>=|≥|>) ?(?P<bound>\d+)")
 
 
 def trimmed(sheet: Sheet) -> Sheet:
@@ -104,3 +110,47 @@ def column_named(sheet: Sheet, name: str) -> int:
         cure = f"Did you mean {near[0]!r}?" if near else "Check it against the row of column names."
         raise InputError(f"{sheet.name}: there is no column {name!r}.\n{cure}")
     return matches[0]
+
+
+def plain_number(text: str) -> float:
+    word = normalise(text).replace(",", ".")
+    if _SPACED.fullmatch(word):
+        return float(re.sub(r"\D", "", word))
+    return float(word) if _NUMBER.fullmatch(word) else np.nan
+
+
+def count_class(text: str) -> tuple[int, bool] | None:
+    """The count in "3", "f3", "3+" or ">2", and whether the class holds all larger counts too."""
+    parts = _CLASS.fullmatch(normalise(text))
+    if not parts or len(text) > 30:
+        return None
+    if parts["count"]:
+        return int(parts["count"]), bool(parts["open"])
+    return int(parts["bound"]) + (parts["sign"] == ">"), True
+
+
+def count_or_number(text: str) -> float:
+    written = count_class(text)
+    return written[0] if written else plain_number(text)
+
+
+def read_column(sheet: Sheet, column: int, read: Callable[[str], float | bool]) -> Floats:
+    """Each distinct text is read once."""
+    texts, place = np.unique(sheet.cells[:, column], return_inverse=True)
+    return np.array([read(sheet.texts[text].strip()) for text in texts.tolist()], dtype=float)[place]
+
+
+def whole_numbers(
+    sheet: Sheet, column: int, what: str, largest: int, read: Callable[[str], float] = plain_number
+) -> Floats:
+    def refuse(which: Sequence[bool] | Bools, problem: str, cure: str = "Correct it, or remove the row.") -> None:
+        sheet.refuse(np.asarray(which), f"the {what} {problem}.", cure, column)
+
+    grouped = read_column(sheet, column, lambda text: bool(GROUPED.fullmatch(text))) > 0
+    refuse(grouped, "may have thousands or decimals", "Write only digits.")
+    values = read_column(sheet, column, read)
+    refuse(~np.isfinite(values), "is missing, or not a number")
+    refuse(values < 0, "is negative")
+    refuse(values % 1 != 0, "is not a whole number")
+    refuse(values > largest, f"is over {largest:,}", "Check that this is the right column.")
+    return values

@@ -12,8 +12,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.stacking import by_heading, stack
+from netcrc.reading.cells.sheet import Sheet, by_heading, stack
 from netcrc.reading.exports.common import find_column, under_signature, with_origin, without_metadata
 
 _EGO = "networkcanvasegouuid"

@@ -33,7 +33,7 @@ def _under_preamble(sheet: Sheet) -> Sheet | None:
     announced = [cell for cell in sheet.row(preamble[1]) if cell]
     if len(announced) < 3 or not (announced[0].isdecimal() and announced[1].isdecimal()):
         return None
-    size, coupons, missing, *further = announced
+    participants, coupons, missing, *further = announced
     width = sheet.cells.shape[1]
     if number(coupons) > width + 100:
         raise InputError(f"{sheet.name}, row 2: there are more coupons than columns.\nCorrect their number.")
@@ -53,7 +53,7 @@ def _under_preamble(sheet: Sheet) -> Sheet | None:
     absent[:, len(fixed) :] &= not (written_by_r and missing == "0")
     data = replace(data, cells=np.where(absent, 0, data.cells))
     data = with_origin(data, tool="RDSAT", roles={"participant": [_ID], "degree": [_DEGREE]} | recruitment)
-    if (rows := int(data.cells.any(axis=1).sum())) == number(size):
+    if (rows := int(data.cells.any(axis=1).sum())) == number(participants):
         return data
-    message = f"The file announces {number(size):,.0f} participants, and has {rows:,}."
+    message = f"The file announces {number(participants):,.0f} participants, and has {rows:,}."
     return data.noting(Finding("rows_announced", message, "Check that the file is complete."))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase
 from functools import lru_cache
 
-from netcrc.reading.cells.origin import Origin
+from netcrc.reading.cells.sheet import Origin
 from netcrc.reading.cells.table import Asked, Roles
 from netcrc.reading.cells.words import simplify
 from netcrc.reading.options import ROLES

@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netcrc.reading.cells.origin import Origin
-from netcrc.reading.cells.stacking import by_heading, name_of, stack
+from netcrc.reading.cells.sheet import Origin, by_heading, name_of, stack
 from netcrc.reading.cells.table import PERSONAL, Asked, Table
 from netcrc.reading.cells.words import simplify
 from netcrc.reading.layouts.columns import unclear

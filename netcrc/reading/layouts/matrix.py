@@ -5,10 +5,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from netcrc.reading.cells.origin import Origin
-from netcrc.reading.cells.rows import TOTAL
-from netcrc.reading.cells.sheet import Sheet, numbering
-from netcrc.reading.cells.table import Table
+from netcrc.reading.cells.sheet import Origin, Sheet, numbering
+from netcrc.reading.cells.table import TOTAL, Table
 from netcrc.reading.cells.words import MISSING, YES, distinct, is_no, is_yes, number, shape
 from netcrc.survey.words import normalise
 from popsize.arrays import Bools, Ints

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from netcrc.reading.cells.stacking import name_of
+from netcrc.reading.cells.sheet import name_of
 from netcrc.reading.cells.table import Asked, Table
 from netcrc.reading.cells.words import simplify
 from netcrc.reading.layouts.headings import without_group

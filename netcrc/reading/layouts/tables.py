@@ -5,19 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from netcrc.reading.cells.rows import answered_rows
-from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.stacking import name_of
-from netcrc.reading.cells.table import Asked, Table
+from netcrc.reading.cells.sheet import Sheet, name_of
+from netcrc.reading.cells.table import Asked, Table, answered_rows
 from netcrc.reading.cells.words import Words
 from netcrc.reading.exports import apply_tool_rules
-from netcrc.reading.layouts.columns import check_roles, find_roles, unclear
-from netcrc.reading.layouts.composite import build_codes
-from netcrc.reading.layouts.header import find_header, is_data, with_numbered_columns
+from netcrc.reading.layouts.columns import build_codes, check_roles, find_roles, unclear
+from netcrc.reading.layouts.header import (
+    columns_of_people,
+    find_header,
+    is_data,
+    with_numbered_columns,
+    without_headings,
+)
 from netcrc.reading.layouts.headings import named_whole
 from netcrc.reading.layouts.labels import resolve_labels
 from netcrc.reading.layouts.matrix import MATRIX, label_square, unfold_matrix
-from netcrc.reading.layouts.people_in_headings import columns_of_people, without_headings
 from netcrc.reading.layouts.repeats import with_repeats
 from netcrc.reading.layouts.ticks import read_ticks
 from netcrc.reading.layouts.ties import find_tie, without_non_ties

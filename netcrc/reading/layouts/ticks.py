@@ -10,7 +10,7 @@ import numpy as np
 from netcrc.reading.cells.sheet import numbering
 from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import NO, YES, distinct, simplify
-from netcrc.reading.layouts.people_in_headings import without_headings
+from netcrc.reading.layouts.header import without_headings
 from popsize.results import InputError
 
 # Where a heading has its choice: in REDCap's raw and labelled exports, Google Forms, Qualtrics, and KoboToolbox.

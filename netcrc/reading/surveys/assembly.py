@@ -1,6 +1,6 @@
-"""The steps of reading, in order."""
+"""The steps of reading, in order, and the line that says how the files were read, to show up a misreading."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,27 +10,24 @@ from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import Words, distinct, spellings
 from netcrc.reading.layouts.joining import join
 from netcrc.reading.layouts.tables import find_tables
-from netcrc.reading.options import Options, several
-from netcrc.reading.surveys.aliases import read_aliases
+from netcrc.reading.options import ROLES, Options, several
+from netcrc.reading.surveys.check_and_date import read_check_and_date
 from netcrc.reading.surveys.collisions import read_collision_rate, read_scheme
 from netcrc.reading.surveys.degrees import read_degrees
-from netcrc.reading.surveys.extras import read_extras
 from netcrc.reading.surveys.groupings import read_groupings
-from netcrc.reading.surveys.how_read import columns_used, how_read
-from netcrc.reading.surveys.lists import unfold
-from netcrc.reading.surveys.nominations import Nominations, read_codes, read_nominations, without_blanks
-from netcrc.reading.surveys.overlooked import overlooked_columns
+from netcrc.reading.surveys.near_duplicates import find_near_duplicates, read_aliases
+from netcrc.reading.surveys.nominations import Nominations, list_entries, read_codes, read_nominations, without_blanks
 from netcrc.reading.surveys.plausibility import refuse_non_people, without_fillers
 from netcrc.reading.surveys.recruitment import read_recruiters
 from netcrc.reading.surveys.roster import Roster, check_identifiers, find_roster
-from netcrc.reading.surveys.similar import find_near_duplicates
+from netcrc.reading.surveys.unused_columns import overlooked_columns
 from netcrc.survey import Survey
 from popsize.arrays import Ints
 from popsize.results import Finding
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Reading:
+class IdentifiedSurvey:
     """A survey, with the identifiers that it leaves behind: person p has the normalised code `codes[p]`, or ""."""
 
     survey: Survey
@@ -55,7 +52,7 @@ class Reading:
             yield self.codes[alias], self.codes[code], cite(rows(alias)), cite(rows(code))
 
 
-def read(source: Source, options: Options) -> Reading:
+def read(source: Source, options: Options) -> IdentifiedSurvey:
     colliding = options.collision_rate is not None
     words = Words(several(options.missing), unpad=options.leading_zeros == "ignore")
     aliases = {} if options.aliases is None else read_aliases(options.aliases, words)
@@ -64,23 +61,23 @@ def read(source: Source, options: Options) -> Reading:
     roster = find_roster(join(tables, options.asked))
     pseudonymous, about_scheme = read_scheme(roster, options)
 
-    roster, row, text = unfold(roster, "nominee", known=roster.answers(roster.code_column))
-    meant = np.arange(len(words.words))  # for each word, the word that it is an alias of, or itself
-    meant[list(aliases)] = list(aliases.values())
-    codes, about_codes = read_codes(roster, meant, colliding)
-    named, about_lists = _read_lists(roster, row, text, codes, meant, options)
-    recruiter, about_recruiters = read_recruiters(roster, codes, meant, left_out, options)
+    roster, row, text = list_entries(roster, "nominee", known=roster.answers(roster.code_column))
+    canonical = np.arange(len(words.words))  # for each word, the word that it is an alias of, or itself
+    canonical[list(aliases)] = list(aliases.values())
+    codes, about_codes = read_codes(roster, canonical, colliding)
+    named, about_lists = _read_lists(roster, row, text, codes, canonical, options)
+    recruiter, about_recruiters = read_recruiters(roster, codes, canonical, left_out, options)
     degree, about_degrees = read_degrees(roster, named.nominator, recruiter)
-    extras = read_extras(roster, codes, meant, recruiter, options)
-    roster = extras.roster
+    optional = read_check_and_date(roster, codes, canonical, recruiter, options)
+    roster = optional.roster
 
     spelt = words.spelt(named.word)
     near_duplicates, near_by_chance = np.empty((0, 2), dtype=np.int64), 0
     if not (colliding or pseudonymous):
         near_duplicates, near_by_chance = find_near_duplicates(spelt, named, roster.participants)
     first_with_code = np.where(codes != 0, roster.lookup(codes)[codes], np.arange(len(codes)))
-    columns = columns_used(tables, roster)
-    if extras.check is None:
+    columns = _columns_used(tables, roster)
+    if optional.check is None:
         columns.pop("check", None)
     survey = Survey(
         participants=roster.participants,
@@ -91,9 +88,9 @@ def read(source: Source, options: Options) -> Reading:
         collision_rate=None if options.collision_rate is None else read_collision_rate(options.collision_rate, codes),
         collision_rate_estimated=options.collision_rate == "estimate",
         code=first_with_code if colliding else None,
-        check=extras.check,
+        check=optional.check,
         has_code=None if codes.all() else codes != 0,
-        date=extras.date,
+        date=optional.date,
         near_duplicates=near_duplicates,
         near_by_chance=near_by_chance,
         groupings=read_groupings(roster),
@@ -105,14 +102,14 @@ def read(source: Source, options: Options) -> Reading:
             *overlooked_columns(roster, named, codes, recruiter, options.asked),
             *about_recruiters,
             *about_degrees,
-            *extras.findings,
+            *optional.findings,
         ),
         source=roster.sheet.name,
-        how_read=how_read(tables, roster, columns),
+        how_read=_how_read(tables, roster, columns),
         columns=columns,
     )
-    check_answers = None if extras.check_answers is None else words.spelt(extras.check_answers)
-    return Reading(survey, spelt, roster, named, check_answers)
+    check_answers = None if optional.check_answers is None else words.spelt(optional.check_answers)
+    return IdentifiedSurvey(survey, spelt, roster, named, check_answers)
 
 
 def _left_out(tables: Sequence[Table]) -> Ints:
@@ -127,20 +124,20 @@ def _left_out(tables: Sequence[Table]) -> Ints:
 
 
 def _read_lists(
-    roster: Roster, row: Ints, text: Ints, codes: Ints, meant: Ints, options: Options
+    roster: Roster, row: Ints, text: Ints, codes: Ints, canonical: Ints, options: Options
 ) -> tuple[Nominations, tuple[Finding, ...]]:
     """The nominations, from the entries of the lists: `text[i]` stands on `row[i]`."""
     sheet, colliding, ask_zeros = roster.sheet, options.collision_rate is not None, options.leading_zeros is None
     row, as_written, about_blanks = without_blanks(roster, row, roster.of_text[text], codes)
     own_codes = roster.answers(roster.code_column)
     every_row = np.arange(len(own_codes))
-    check_identifiers(roster, np.append(every_row, row), meant[np.append(own_codes, as_written)], ask_zeros)
+    check_identifiers(roster, np.append(every_row, row), canonical[np.append(own_codes, as_written)], ask_zeros)
     if "code" in roster.roles or "recruiter" in roster.roles:
         ids = roster.answers(roster.columns("participant", "recruiter"))
         check_identifiers(roster, np.repeat(every_row, ids.shape[1]), ids.ravel(), ask_zeros)
 
-    word = meant[as_written]
-    has_alias = (meant[own_codes] != own_codes)[roster.first_row]
+    word = canonical[as_written]
+    has_alias = (canonical[own_codes] != own_codes)[roster.first_row]
     renamed = np.append(roster.first_row[has_alias], row[word != as_written])
     refuse_non_people(roster, row, word, colliding)
     row, word, about_fillers = without_fillers(roster, row, word, codes)
@@ -153,3 +150,38 @@ def _read_lists(
         *spellings(roster.words, roster.of_text[distinct(identifiers)], options.leading_zeros == "ignore"),
         *sheet.tidied(renamed, "aliases_applied", "Codes replaced as the file of aliases says"),
     )
+
+
+def _columns_used(tables: Sequence[Table], roster: Roster) -> dict[str, tuple[str, ...]]:
+    """The headings for each role, in all the tables."""
+    return {
+        role: tuple(dict.fromkeys(heading for table in (*tables, roster) for heading in table.headings(role)))
+        for role in ROLES
+        if role in roster.roles
+    }
+
+
+def _how_read(tables: Sequence[Table], roster: Roster, columns: Mapping[str, Sequence[str]]) -> str:
+    """The tool, the layout and the column for each role, in one line."""
+    used = [table for table in tables if table.roles]
+    tools = " and ".join(dict.fromkeys(table.sheet.origin.tool for table in used))
+    layouts = dict.fromkeys(_layout(table, roster) for table in used if "nominee" in table.roles)
+    layout = " and ".join(layouts) or "no lists"
+    if len(used) > 1:
+        layout = f"{len(used):,} tables joined, {layout}"
+    roles = ", ".join(f"{role} {_briefly(headings)}" for role, headings in columns.items())
+    return " ".join(f"{tools[0].upper()}{tools[1:]}, {layout}: {roles}".split())
+
+
+def _layout(table: Table, roster: Roster) -> str:
+    if table.sheet.origin.layout:
+        return table.sheet.origin.layout
+    if len(table.columns("nominee")) > 1:
+        return "a column for each nomination"
+    if any(finding.code == "lists_split" for finding in roster.sheet.findings):
+        return "a list in each cell"
+    return "a row for each nomination"
+
+
+def _briefly(headings: Sequence[str]) -> str:
+    return " and ".join(map(repr, headings)) if len(headings) < 3 else f"{headings[0]!r} to {headings[-1]!r}"

@@ -169,7 +169,7 @@ def _unlike_the_codes(roster: Roster, times: Ints) -> Bools:
 
 def _repeated_within_lists(roster: Roster, row: Ints, word: Ints) -> list[int]:
     """A value in the unused cells of a wide file shows as one person whom many list over and over."""
-    size = roster.participants
-    entries, times = runs(word * size + roster.person[row])
-    lists = np.bincount(entries[times > 1] // size, minlength=1)
-    return [int(lists.argmax())] if lists.max() >= max(_FILLER_LISTS, size / 5) else []
+    participants = roster.participants
+    entries, times = runs(word * participants + roster.person[row])
+    lists = np.bincount(entries[times > 1] // participants, minlength=1)
+    return [int(lists.argmax())] if lists.max() >= max(_FILLER_LISTS, participants / 5) else []

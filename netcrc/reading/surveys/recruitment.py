@@ -5,7 +5,7 @@ import numpy as np
 from netcrc.reading.cells.words import SEED_WORD
 from netcrc.reading.layouts.columns import unclear
 from netcrc.reading.options import Options
-from netcrc.reading.surveys.lists import unfold
+from netcrc.reading.surveys.nominations import list_entries
 from netcrc.reading.surveys.roster import Roster, check_identifiers
 from netcrc.survey import SEED, trace_recruitment
 from popsize.arrays import Ints
@@ -15,10 +15,10 @@ _CHECK = "Check them against the coupon log."
 
 
 def read_recruiters(
-    roster: Roster, codes: Ints, meant: Ints, left_out: Ints, options: Options
+    roster: Roster, codes: Ints, canonical: Ints, left_out: Ints, options: Options
 ) -> tuple[Ints | None, tuple[Finding, ...]]:
     if "recruiter" in roster.roles:
-        recruiter, rows, findings = _from_recruiters(roster, codes, meant, left_out)
+        recruiter, rows, findings = _from_recruiters(roster, codes, canonical, left_out)
     elif "issued" in roster.roles:
         recruiter, rows, findings = _from_coupons(roster, options)
     elif options.coupon:
@@ -37,12 +37,12 @@ def read_recruiters(
 
 
 def _from_recruiters(
-    roster: Roster, codes: Ints, meant: Ints, left_out: Ints
+    roster: Roster, codes: Ints, canonical: Ints, left_out: Ints
 ) -> tuple[Ints, Ints, tuple[Finding, ...]]:
     (column,) = roster.roles["recruiter"]
     sheet, answers = roster.sheet, roster.answers(column)
     # The column may hold ids or own codes, but one kind throughout, since the two can overlap by chance.
-    by_id, by_code = roster.lookup(roster.ids)[answers], roster.lookup(codes)[meant[answers]]
+    by_id, by_code = roster.lookup(roster.ids)[answers], roster.lookup(codes)[canonical[answers]]
     recruiter_on_row = by_id if (by_id >= 0).sum() >= (by_code >= 0).sum() else by_code
     is_unknown = (recruiter_on_row == SEED) & (answers != 0)
     is_unknown[is_unknown] = ~roster.words.where(SEED_WORD.fullmatch, answers[is_unknown])
@@ -71,7 +71,7 @@ def _from_coupons(roster: Roster, options: Options) -> tuple[Ints, Ints, tuple[F
     (column,) = roster.roles.get("coupon", roster.roles["participant"])  # the coupon's number often serves as the id
     brought, rows = roster.per_participant(roster.answers(column), column, "coupons")
     before = len(roster.sheet.findings)
-    roster, row, text = unfold(roster, "issued", brought)
+    roster, row, text = list_entries(roster, "issued", brought)
     sheet, words, issued = roster.sheet, roster.words, roster.of_text[text]
     real = ~words.missing[issued] & ~words.where(SEED_WORD.fullmatch, issued)
     row, issued = row[real], issued[real]

@@ -12,7 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyxform.xls2xform import convert
 
-from netcrc.questionnaire import Questionnaire, codes, parse_trait, write_form
+from netcrc.questionnaire import Questionnaire, parse_trait, write_form
+from netcrc.questionnaire.form import share_with_a_namesake
 
 XFORMS = "{http://www.w3.org/2002/xforms}"
 EXTRAS = ("--trait", "hiv=positive,negative:What was your last HIV test?", "--multiplier", "clinic")
@@ -79,7 +80,7 @@ def test_the_stated_sharing_of_codes_is_what_a_simulation_gives():
     rng, size = random.Random(1), 20_000
     drawn = Counter((rng.randrange(50), rng.randrange(1000)) for _ in range(size))
     sharing = sum(people for people in drawn.values() if people > 1) / size
-    assert codes.share_with_a_namesake(3, size) == pytest.approx(sharing, abs=0.012)
+    assert share_with_a_namesake(3, size) == pytest.approx(sharing, abs=0.012)
 
 
 def test_it_says_how_often_codes_are_shared_and_the_cure(run, tmp_path):
@@ -103,7 +104,9 @@ texts = st.tuples(hostile, st.text(string.ascii_letters + "éж字", min_size=1)
 @given(title=texts, population=texts, answer=texts)
 def test_a_users_text_stays_text(tmp_path, title, population, answer):
     extra = parse_trait(f"group={answer},{answer}?,<25,25+:{title}")
-    form = Questionnaire(title=title, population=population, names=2, coupons=1, digits=4, size=100, extras=(extra,))
+    form = Questionnaire(
+        title=title, population=population, names=2, coupons=1, digits=4, size=100, user_questions=(extra,)
+    )
     write_form(form, tmp_path / "form.xlsx")
     xform = converted(tmp_path / "form.xlsx")
     assert not list(xform.iter(f"{XFORMS}output"))  # what a reference to an answer becomes

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 from netcrc.counts import analyse_counts
 from netcrc.reading.counts.covariates import read_design
-from netcrc.reading.counts.options import CountOptions
-from netcrc.reading.counts.register import read_register
+from netcrc.reading.counts.register import CountOptions, read_register
 from popsize import InputError
 
 F = (61, 24, 10, 5, 0, 2)

@@ -1,25 +1,35 @@
-"""Codes so alike that they may be one person's.
+"""Codes so alike that they may be one person's, and the user's own verdicts on them: the aliases.
 
 Two codes are alike if they differ only in accents, spaces and punctuation, or by one slip: a character wrong,
 left out, or swapped with the next. Slips say nothing where most codes are that close anyway, as P1, P2, ... are.
 """
 
+import csv
+import io
 import re
 import unicodedata
+from collections.abc import Iterable
 from itertools import combinations, groupby
 from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
+from netcrc.files import inert_cell, write_file
+from netcrc.reading.cells.sources import load
+from netcrc.reading.cells.words import Words, simplify
+from netcrc.reading.options import Place
 from netcrc.reading.surveys.nominations import Nominations
 from popsize.arrays import Ints
+from popsize.results import InputError
 
 _UNSPOKEN = re.compile(r"[\u0300-\u036f]+|(?<!\d)[ -/:-@_]+|[ -/:-@_]+(?!\d)")  # 1-12 is not 11-2
 _SHORTEST, _LONGEST = 4, 30  # shorter codes are all alike, and longer ones are not typed
 _CROWDED = 0.5  # the share of codes with a neighbour, beyond which that is their nature
 _BY_CHANCE = 0.05  # pairs for each code
 _BASE = 0x9E3779B97F4A7C15
+
+_HEADINGS = ("alias", "code")
 
 
 def find_near_duplicates(codes: list[str], named: Nominations, participants: int) -> tuple[Ints, int]:
@@ -106,3 +116,37 @@ def _possible(pairs: Ints, named: Nominations, participants: int) -> Ints:
     for nominator, nominee in zip(named.nominator[involved].tolist(), named.nominee[involved].tolist(), strict=True):
         lists[nominee].add(nominator)
     return np.unique(pairs[[lists[a].isdisjoint(lists[b]) for a, b in pairs.tolist()]], axis=0)
+
+
+def read_aliases(path: Place, words: Words) -> dict[int, int]:
+    """For each alias, the word that it stands for in the end."""
+    sheet = load(path).below(0)
+    for column, heading in enumerate(sheet.header):
+        sheet = sheet.showing(column, sheet.labels.get(heading, {}))
+    header = list(map(simplify, sheet.header))
+    if not set(_HEADINGS) <= set(header):
+        raise InputError(
+            f"{sheet.name}: the first row lacks the headings alias and code.\n"
+            "Give each wrong spelling a row, with the code that it stands for."
+        )
+    pairs = words.of(sheet.texts)[sheet.cells[:, [header.index(heading) for heading in _HEADINGS]]]
+    sheet.refuse(pairs.any(axis=1) & words.missing[pairs].any(axis=1), "a code is missing.", "Fill in both cells.")
+    canonical: dict[int, int] = {}
+    for alias, code in pairs.tolist():
+        if alias != code and canonical.setdefault(alias, code) != code:
+            raise sheet.error(pairs[:, 0] == alias, "one alias stands for two codes.", "Keep the right row.")
+    for alias in canonical:
+        trail = {alias}
+        while canonical[alias] in canonical:
+            if canonical[alias] in trail:
+                raise sheet.error(np.isin(pairs[:, 0], list(trail)), "aliases run in a loop.", "Delete one row.")
+            trail.add(canonical[alias])
+            canonical[alias] = canonical[canonical[alias]]
+    return canonical
+
+
+def write_review(path: Place, pairs: Iterable[tuple[str, str, str, str]]) -> None:
+    """What remains of this list, once the user has deleted the different people, is a file of aliases."""
+    text = io.StringIO()
+    csv.writer(text).writerows([(*_HEADINGS, "alias_at", "code_at"), *(map(inert_cell, pair) for pair in pairs)])
+    write_file(path, "\ufeff" + text.getvalue(), private=True)  # the mark makes Excel read the accents

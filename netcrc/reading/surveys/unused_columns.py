@@ -8,7 +8,7 @@ import numpy as np
 from netcrc.reading.cells.table import Asked
 from netcrc.reading.cells.words import distinct, number, simplify
 from netcrc.reading.layouts.headings import without_group
-from netcrc.reading.surveys.check_question import mark_check
+from netcrc.reading.surveys.check_and_date import mark_check
 from netcrc.reading.surveys.nominations import Nominations
 from netcrc.reading.surveys.roster import Roster
 from netcrc.survey import SEED
@@ -90,11 +90,12 @@ def _like_check(roster: Roster, column: int, codes: Ints, recruiter: Ints) -> bo
 
 def _overlooked_codes(roster: Roster, named: Nominations, unused: list[int]) -> Iterator[Finding]:
     """No participant is named, but what an unused column calls them is."""
-    size = roster.participants
+    participants = roster.participants
     for column in unused:
         values = distinct(roster.answers(column))
         values = values[values != 0]
-        if 0.8 * size < len(values) <= size and (hits := int(np.isin(values, named.word[size:]).sum())) > 1:
+        one_each = 0.8 * participants < len(values) <= participants
+        if one_each and (hits := int(np.isin(values, named.word[participants:]).sum())) > 1:
             yield Finding(
                 "codes_overlooked",
                 f"No participant's id is named, but {hits:,} values in column {roster.sheet.header[column]!r} are.",
