@@ -11,7 +11,7 @@ import numpy as np
 from netcrc.reading.cells.sheet import Sheet, from_rows
 from netcrc.reading.cells.sources import load
 from netcrc.reading.cells.table import Table
-from netcrc.reading.cells.words import Words, distinct, is_no, is_yes, simplify, unpadded
+from netcrc.reading.cells.words import Words, distinct, marks_no_tie, marks_tie, simplify, unpadded
 from netcrc.reading.layouts.labels import resolve_labels
 from netcrc.reading.layouts.matrix import label_square, unfold_matrix
 from netcrc.reading.layouts.ties import is_like_tie
@@ -86,7 +86,7 @@ def read_network(path: str | os.PathLike[str], *, directed: bool = False, encodi
 def _marked_as_ties(table: Table) -> Bools:
     if "tie" not in table.roles:
         return np.ones(len(table.sheet.cells), dtype=bool)
-    return table.words.where(is_yes, table.answers(table.roles["tie"][0]))
+    return table.words.where(marks_tie, table.answers(table.roles["tie"][0]))
 
 
 def _without_comments(sheet: Sheet) -> Sheet:
@@ -168,8 +168,8 @@ def _says_which_are_ties(table: Table, column: int) -> bool:
     if not is_like_tie(table.sheet.header[column]) or column in table.columns(*table.roles):
         return False
     marks = table.answers(column)
-    says_no = table.words.where(is_no, marks)
-    return bool((says_no & (marks != 0)).any() and (says_no | table.words.where(is_yes, marks)).all())
+    says_no = table.words.where(marks_no_tie, marks)
+    return bool((says_no & (marks != 0)).any() and (says_no | table.words.where(marks_tie, marks)).all())
 
 
 def _refuse_unnamed(sheet: Sheet) -> None:

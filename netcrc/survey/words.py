@@ -1,10 +1,24 @@
-"""When two answers say the same, and which say yes or no."""
+"""When two answers say the same, and which say yes or no. The words are as `normalise` spells them."""
 
 import re
 import unicodedata
 
-YES = ("yes", "y", "1", "true", "positive", "pos", "+", "sí", "si", "oui", "sim", "ja", "да", "так", "ndiyo", "ya")
-NO = ("no", "n", "0", "false", "negative", "neg", "-", "non", "não", "nao", "nein", "нет", "ні", "hapana", "tidak")
+_ENGLISH_YES, _ENGLISH_NO = ("yes", "y", "1", "true"), ("no", "n", "0", "false")
+_OTHER_YES = ("sí", "si", "oui", "sim", "ja", "да", "так", "ndiyo", "ya", "是")
+_OTHER_NO = ("non", "não", "nao", "nein", "нет", "ні", "hapana", "tidak", "否")
+
+# An answer can also be the result of a test. That is no tick: a column of results holds neither ties nor captures.
+YES = (*_ENGLISH_YES, *_OTHER_YES, "positive", "pos", "+")
+NO = (*_ENGLISH_NO, *_OTHER_NO, "negative", "neg", "-")
+
+# A tick can also be a mark. That is no answer: among answers, f is a sex and a blank is missing.
+_PLAIN_TICKED, _PLAIN_UNTICKED = (*_ENGLISH_YES, "t", "x"), (*_ENGLISH_NO, "f", "")
+TICKED = frozenset({*_PLAIN_TICKED, *_OTHER_YES, "ok", "on", "checked", "selected", "done", "\u2713", "\u2714"})
+UNTICKED = frozenset({*_PLAIN_UNTICKED, *_OTHER_NO, "off", "unchecked", "not selected"})
+TICKS = TICKED | UNTICKED
+# Only these make a column a capture history unasked. Columns of the others are as likely to describe the people.
+PLAIN_TICKS = frozenset({*_PLAIN_TICKED, *_PLAIN_UNTICKED})
+
 _LOOKALIKES = (
     dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u2060\ufeff"))
     | dict.fromkeys(map(ord, "\u2010\u2012\u2013\u2014\u2212"), "-")

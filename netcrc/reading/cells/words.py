@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from netcrc.survey.words import normalise
+from netcrc.survey.words import TICKED, UNTICKED, normalise
 from popsize.arrays import Bools, Ints
 from popsize.results import Finding, counted
 
@@ -22,9 +22,6 @@ _NO_ANSWER = (
     "|нет|никто|не знаю|немає|hakuna|sijui|tidak ada|tidak tahu|không biết|无|不知道"
 )
 MISSING = frozenset(_NO_ANSWER.split("|"))
-_YES = "1|x|y|yes|true|t|ok|on|checked|selected|done|\u2713|\u2714|si|sí|sim|oui|ja|да|так|ndiyo|ya|是"
-_NO = "|0|n|no|false|f|off|unchecked|not selected|non|não|nao|nein|нет|ні|hapana|tidak|否"
-YES, NO = frozenset(_YES.split("|")), frozenset(_NO.split("|"))
 SEED_WORD = re.compile(r"(seed|semilla|semente|graine)[ _#-]*\d*|s|0+|no|self|false|no recruiter|no coupon")
 _PADDING = re.compile(r"(?<![^\s-])0+(?=\d+(?![^\s-]))")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?")
@@ -52,13 +49,13 @@ def number(word: str) -> float:
     return float(word.replace(",", ".")) if _NUMBER.fullmatch(word) else math.nan
 
 
-def is_yes(word: str) -> bool:
+def marks_tie(word: str) -> bool:
     """A tick, or the strength of a tie."""
-    return word in YES or number(word) > 0
+    return word in TICKED or number(word) > 0
 
 
-def is_no(word: str) -> bool:
-    return word in NO or number(word) == 0
+def marks_no_tie(word: str) -> bool:
+    return word in UNTICKED or number(word) == 0
 
 
 class Words:

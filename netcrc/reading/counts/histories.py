@@ -10,12 +10,11 @@ import numpy as np
 from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.words import simplify
 from netcrc.reading.counts.sheet import plain_number, read_column, whole_numbers
-from netcrc.survey.words import normalise
+from netcrc.survey.words import PLAIN_TICKS, TICKED, TICKS, normalise
 from popsize.arrays import Floats
 from popsize.frequencies import LARGEST_COUNT
 from popsize.results import Finding, InputError
 
-_MARKS = dict.fromkeys(("1", "true", "t", "yes", "y", "x"), 1) | dict.fromkeys(("0", "false", "f", "no", "n", ""), 0)
 _STRING_HEADINGS = ("ch", "history", "capturehistory", "encounterhistory")
 _UNEVEN = 0.93
 
@@ -55,7 +54,7 @@ def named_histories(sheet: Sheet, pattern: str) -> Histories:
             raise InputError(f"{sheet.name}: no column matches {part!r}.\nCheck it against the row of column names.")
         matched.update(matches)
     columns = sorted(matched)
-    marks = [read_column(sheet, column, _mark) for column in columns]
+    marks = [_marks(sheet, column, TICKS) for column in columns]
     if np.isfinite(marks).all():
         return Histories(columns, np.array(marks))
     return Histories(columns, np.array([whole_numbers(sheet, column, "count", LARGEST_COUNT) for column in columns]))
@@ -80,7 +79,7 @@ def find_histories(sheet: Sheet, taken: Collection[int]) -> Histories | None:
     for column in free:
         if histories := string_histories(sheet, column):
             return histories
-    marks = {column: read_column(sheet, column, _mark) for column in free}
+    marks = {column: _marks(sheet, column, PLAIN_TICKS) for column in free}
     marks = {column: seen for column, seen in marks.items() if np.isfinite(seen).mean() > 0.9}
     if len(marks) < 2:
         return None
@@ -102,9 +101,16 @@ def find_histories(sheet: Sheet, taken: Collection[int]) -> Histories | None:
     return Histories(columns, seen)
 
 
-def _mark(text: str) -> float:
-    number = plain_number(text)
-    return number if number in (0, 1) else _MARKS.get(normalise(text), np.nan)
+def _marks(sheet: Sheet, column: int, ticks: Collection[str]) -> Floats:
+    """1 for seen, 0 for not seen, and NaN for a cell that says neither."""
+
+    def mark(text: str) -> float:
+        number, word = plain_number(text), normalise(text)
+        if number in (0, 1):
+            return number
+        return word in TICKED if word in ticks else np.nan
+
+    return read_column(sheet, column, mark)
 
 
 def _everyone_is_seen(seen: Floats) -> bool:

@@ -12,9 +12,10 @@ import numpy as np
 
 from netcrc.reading.cells.sheet import name_of, numbering
 from netcrc.reading.cells.table import Asked, Table
-from netcrc.reading.cells.words import NO, YES, distinct, simplify
+from netcrc.reading.cells.words import distinct, simplify
 from netcrc.reading.layouts.header import NO_HEADINGS, safe_headings
 from netcrc.reading.layouts.headings import is_usual, match, named_whole, numbers_in
+from netcrc.survey.words import TICKS
 from popsize.arrays import Ints
 from popsize.results import InputError
 
@@ -44,7 +45,7 @@ def find_roles(table: Table, asked: Asked) -> Table:
 
 
 def _is_yes_or_no(table: Table, columns: list[int]) -> bool:
-    return (YES | NO).issuperset(table.words.spelt(distinct(table.answers(columns))))
+    return TICKS.issuperset(table.words.spelt(distinct(table.answers(columns))))
 
 
 def _no_ids(table: Table) -> list[int]:

@@ -12,9 +12,9 @@ import numpy as np
 
 from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.table import Asked, Table
-from netcrc.reading.cells.words import MISSING, NO, YES, distinct, number, shape, simplify
+from netcrc.reading.cells.words import MISSING, distinct, number, shape, simplify
 from netcrc.reading.layouts.headings import match
-from netcrc.survey.words import normalise
+from netcrc.survey.words import TICKS, normalise
 
 NO_HEADINGS = "no headings"
 _TITLE_ROWS = 30
@@ -111,7 +111,7 @@ def _looks_like_headings(table: Table) -> bool:
     def is_word_over_numbers(heading: str, values: set[str]) -> bool:
         return len(values) > 2 and heading not in MISSING | {"seed"} and all(number(value) > 0 for value in values)
 
-    of_ticks = sum(all(len(value) < 2 or value in YES or value in NO for value in values) for _, values in columns)
+    of_ticks = sum(all(len(value) < 2 or value in TICKS for value in values) for _, values in columns)
     if of_ticks > len(columns) / 2 or any(is_like_data(*column) for column in columns):
         return False
     return bool(table.roles) or any(is_word_over_numbers(*column) for column in columns)
@@ -131,7 +131,7 @@ def columns_of_people(table: Table, tables: Sequence[Table]) -> set[int]:
         for question in _questions(header[column], codes):
             by_question[question].add(column)
     marks = _values(table, nominees) if set(nominees) <= set(of_marks) else set()
-    only_ticks = bool(marks) and marks <= YES | NO
+    only_ticks = bool(marks) and marks <= TICKS
     is_roster = only_ticks or any(columns.intersection(nominees) for columns in by_question.values())
 
     people: set[int] = set()

@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from netcrc.reading.cells.table import IDENTIFYING, Table
-from netcrc.reading.cells.words import NO, SEED_WORD, YES, Words, distinct, number
+from netcrc.reading.cells.words import SEED_WORD, Words, distinct, number
+from netcrc.survey.words import TICKS
 
 _NO_ANSWER = re.compile(
     r".*\b(refus|declin|missing|unknown|(don'?t|do not|not|can'?t|cannot) (know|rem|recall|sure|ask|appl|answ|stat)"
@@ -72,7 +73,7 @@ def _resolved(table: Table, by_label: bool) -> Table:
             _refuse_shared_labels(table, column, people)
         sheet = sheet.showing(column, nobody | people if by_label else nobody)
     for column in table.columns("tie"):  # 1 for yes and 2 for no is common
-        answers = {value: label for value, label in _labels(table, column).items() if words.spell(label) in YES | NO}
+        answers = {value: label for value, label in _labels(table, column).items() if words.spell(label) in TICKS}
         sheet = sheet.showing(column, answers)
     for column in table.columns("degree"):
         labels = _labels(table, column)

@@ -7,8 +7,8 @@ import numpy as np
 
 from netcrc.reading.cells.sheet import Origin, Sheet, numbering
 from netcrc.reading.cells.table import TOTAL, Table
-from netcrc.reading.cells.words import MISSING, YES, distinct, is_no, is_yes, number, shape
-from netcrc.survey.words import normalise
+from netcrc.reading.cells.words import MISSING, distinct, marks_no_tie, marks_tie, number, shape
+from netcrc.survey.words import TICKED, normalise
 from popsize.arrays import Bools, Ints
 from popsize.results import Finding
 
@@ -37,8 +37,8 @@ def label_square(sheet: Sheet) -> Sheet | None:
         return None
     sheet = replace(sheet, cells=sheet.cells[:, sheet.cells.any(axis=0)]).keep(np.flatnonzero(sheet.cells.any(axis=1)))
     words = [normalise(text) for text in sheet.texts]
-    is_mark = np.array([word in MISSING or is_no(word) or is_yes(word) for word in words])[sheet.cells]
-    is_nothing = np.array([word in MISSING or is_no(word) for word in words])[sheet.cells]
+    is_mark = np.array([word in MISSING or marks_no_tie(word) or marks_tie(word) for word in words])[sheet.cells]
+    is_nothing = np.array([word in MISSING or marks_no_tie(word) for word in words])[sheet.cells]
     height, width = sheet.cells.shape
     has_headings = height == width + 1 and len(set(sheet.row(0))) == width and all(sheet.row(0))
     body = slice(int(has_headings), None)
@@ -118,9 +118,9 @@ def _read_marks(table: Table, columns: Ints, participant: int) -> _Marks:
     words = table.words
     marks = table.answers(columns.tolist())
     marks[words.where(TOTAL.fullmatch, table.answers(participant))] = 0
-    is_tie = words.where(is_yes, marks)
-    is_strength = is_tie & ~words.where(lambda word: word in YES or number(word) == 1, marks)
-    return _Marks(columns, marks, is_tie, is_strength, is_odd=~is_tie & ~words.where(is_no, marks))
+    is_tie = words.where(marks_tie, marks)
+    is_strength = is_tie & ~words.where(lambda word: word in TICKED or number(word) == 1, marks)
+    return _Marks(columns, marks, is_tie, is_strength, is_odd=~is_tie & ~words.where(marks_no_tie, marks))
 
 
 def _traits(table: Table, marks: _Marks, headings: Ints, labels: int) -> Bools:

@@ -9,8 +9,9 @@ import numpy as np
 
 from netcrc.reading.cells.sheet import numbering
 from netcrc.reading.cells.table import Table
-from netcrc.reading.cells.words import NO, YES, distinct, simplify
+from netcrc.reading.cells.words import distinct, simplify
 from netcrc.reading.layouts.header import without_headings
+from netcrc.survey.words import TICKED, TICKS
 from popsize.results import InputError
 
 # Where a heading has its choice: in REDCap's raw and labelled exports, Google Forms, Qualtrics, and KoboToolbox.
@@ -39,7 +40,7 @@ def _choices(table: Table) -> dict[int, str]:
 def _is_mostly_ticks(table: Table, column: int) -> bool:
     answers = table.answers(column)
     answers = answers[answers != 0]
-    return bool(table.words.where((YES | NO).__contains__, answers).sum() >= len(answers) / 2)
+    return bool(table.words.where(TICKS.__contains__, answers).sum() >= len(answers) / 2)
 
 
 def _names_in(headings: list[str]) -> list[str]:
@@ -67,14 +68,14 @@ def _with_names(table: Table, choices: dict[int, str], tables: Sequence[Table]) 
             "Otherwise name the columns that hold people with --nominee."
         )
     sheet.refuse(
-        ~table.words.where((YES | NO).__contains__, table.answers(columns)).all(axis=1),
+        ~table.words.where(TICKS.__contains__, table.answers(columns)).all(axis=1),
         "among the ticks of the roster there is something that is neither yes nor no.",
         "Write 1 for a nomination and 0 otherwise. If a value means no or no answer, name it with --missing.",
     )
     numbers = numbering(sheet.texts)
     names = np.array([numbers[codes.get(simplify(name), name)] for name in choices.values()])
     cells = sheet.cells.copy()
-    cells[:, columns] = names * table.words.where(YES.__contains__, table.answers(columns))
+    cells[:, columns] = names * table.words.where(TICKED.__contains__, table.answers(columns))
     origin = replace(sheet.origin, layout="a roster of ticks")
     table = table.on(replace(sheet, texts=list(numbers), cells=cells, origin=origin))
     return without_headings(table, table.columns("nominee"))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from netcrc.reading.cells.table import Table
-from netcrc.reading.cells.words import distinct, is_no, is_yes, simplify
+from netcrc.reading.cells.words import distinct, marks_no_tie, marks_tie, simplify
 from netcrc.reading.layouts.columns import unclear
 from netcrc.survey.keys import runs
 from popsize.results import Finding
@@ -57,7 +57,7 @@ def _sorts_pairs(table: Table, column: int, owner: int, blank_is_no: bool) -> bo
     """Whether a column says yes of some on a list and no of others, as one about the participant would not."""
     listed = table.answers(table.roles["nominee"][0]) != 0
     marks, owners = table.answers(column)[listed], table.answers(owner)[listed]
-    says_yes, says_no = table.words.where(is_yes, marks), table.words.where(is_no, marks)
+    says_yes, says_no = table.words.where(marks_tie, marks), table.words.where(marks_no_tie, marks)
     if not (says_yes | says_no).all():
         return False
     says_no &= blank_is_no | (marks != 0)
@@ -72,9 +72,9 @@ def without_non_ties(table: Table) -> Table:
     if len(ties) != len(nominees):
         raise unclear([table], "each column of nominees needs one column beside it that says which are ties.", "tie")
     marks = table.answers(ties)
-    is_tie = table.words.where(is_yes, marks)
+    is_tie = table.words.where(marks_tie, marks)
     sheet.refuse(
-        (~is_tie & ~table.words.where(is_no, marks)).any(axis=1),
+        (~is_tie & ~table.words.where(marks_no_tie, marks)).any(axis=1),
         "this does not say whether the pair is a tie.",
         "Write 1, a strength or yes for a tie, and 0, no or nothing for the other pairs.",
         ties[0],

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netcrc.reading.cells.words import NO, YES, distinct, simplify
+from netcrc.reading.cells.words import distinct, simplify
 from netcrc.reading.layouts.headings import without_group
 from netcrc.reading.options import Options
 from netcrc.reading.surveys.dates import read_dates
 from netcrc.reading.surveys.nominations import names_nobody
 from netcrc.reading.surveys.roster import Roster, check_identifiers
 from netcrc.survey import SEED
+from netcrc.survey.words import TICKS
 from popsize.arrays import Floats, Ints
 from popsize.results import Finding, InputError
 
@@ -106,7 +107,7 @@ def holds_codes(roster: Roster, column: int) -> bool:
     answers = roster.answers(column)
     values = roster.words.spelt(distinct(answers[answers != 0]))
     answering = len(distinct(roster.person[answers != 0]))
-    return not (YES | NO).issuperset(values) and answering <= _MOST_RECRUITS * len(values)
+    return not TICKS.issuperset(values) and answering <= _MOST_RECRUITS * len(values)
 
 
 def read_check(roster: Roster, codes: Ints, canonical: Ints, recruiter: Ints | None, ask_zeros: bool) -> Ints:

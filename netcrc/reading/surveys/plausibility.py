@@ -5,10 +5,11 @@ A misread file still gives a number. So what no survey could produce is refused,
 
 import numpy as np
 
-from netcrc.reading.cells.words import NO, YES, distinct, number, shape
+from netcrc.reading.cells.words import distinct, number, shape
 from netcrc.reading.surveys.nominations import DOUBTFUL
 from netcrc.reading.surveys.roster import Roster
 from netcrc.survey.keys import place_in_group, runs
+from netcrc.survey.words import TICKS
 from popsize.arrays import Bools, Floats, Ints
 from popsize.results import Finding, InputError
 
@@ -76,8 +77,7 @@ def _are_ticks_or_ratings(roster: Roster, nominator: Ints, word: Ints) -> bool:
         return False
     values = roster.words.spelt(used)
     is_scale = all(
-        value in YES | NO or abs(number(value)) < _LONGEST_SCALE or number(value) in (77, 88, 98, 99)
-        for value in values
+        value in TICKS or abs(number(value)) < _LONGEST_SCALE or number(value) in (77, 88, 98, 99) for value in values
     )
     repeated_in_a_list = 1 - len(np.unique(nominator * (word.max() + 1) + word)) / len(word)
     if is_scale:
