@@ -41,13 +41,13 @@ def pseudonymise(
     """
     from netcrc.files import write_file
     from netcrc.reading import pseudonyms
-    from netcrc.reading.options import Options
-    from netcrc.reading.surveys.assembly import read
+    from netcrc.reading.options import ReadingOptions
+    from netcrc.reading.surveys.assembly import read_identified
     from netcrc.report.terminal import inert
 
     reading.check_files([out], [*files, key_file, aliases])
     key = pseudonyms.read_key(key_file)
-    cleaned = read(files, Options(**reading.reading_options(context)))
+    cleaned = read_identified(files, ReadingOptions.from_keywords(context.params))
     write_file(out, pseudonyms.pseudonymise(cleaned, key, keep or (), short_codes), private=True)
     survey = cleaned.survey
     lines = [f"Read as: {survey.how_read}"]

@@ -41,9 +41,10 @@ CollisionRate = Annotated[
 
 def reading_options(context: typer.Context) -> dict[str, Any]:
     """Those of a command's parameters that are the reader's."""
-    from netcrc.reading.options import Options
+    from netcrc.reading.options import ROLES, ReadingOptions
 
-    return {option.name: context.params[option.name] for option in fields(Options) if option.name in context.params}
+    names = [*ROLES, *(option.name for option in fields(ReadingOptions))]
+    return {name: context.params[name] for name in names if name in context.params}
 
 
 def check_files(outputs: list[Path | None], inputs: list[Path | None]) -> None:

@@ -12,8 +12,8 @@ from netcrc.reading.cells.sources import Source, Upload, list_files, load, load_
 from netcrc.reading.cells.words import Words
 from netcrc.reading.layouts.header import safe_headings
 from netcrc.reading.layouts.tables import recognise
-from netcrc.reading.options import Names, Options, Place, several
-from netcrc.reading.surveys.assembly import read
+from netcrc.reading.options import Names, Place, ReadingOptions, several
+from netcrc.reading.surveys.assembly import read_identified
 from netcrc.reading.surveys.near_duplicates import write_review
 from netcrc.survey import Survey
 
@@ -41,44 +41,78 @@ def read_survey(
     review: Place | None = None,
     collision_rate: float | str | None = None,
 ) -> Survey:
-    """Read a survey from a file, a folder or a DataFrame, or from a list of them joined on their keys.
+    """Read a nomination survey from files or DataFrames.
 
-    Columns are found by their usual names, or named by the keywords. `code` is how others would name a
-    participant, where that is not the id; "initials+age" builds it from several columns. `coupon` is the one
-    that a participant brought. `nominee` and `issued` take several names, and patterns such as "friend*".
-    `check` is the code that a recruit gave for their recruiter, and `date` the date or the order of the interview.
-    `tie` says which pairs are ties, in a file that lists others too. "" says that no column has the role.
+    The layout and the survey tool are recognised, and columns are found by their usual names. Name a column only
+    where yours differs; "" says that no column has the role. The result holds people as numbers, and no codes.
 
-    `sheet` chooses among a workbook's sheets, and `missing` adds words for no answer. `leading_zeros` says
-    whether 007 and 7 are one person ("ignore") or two ("keep"). `review` is a file to write, with the codes that
-    are nearly the same; `aliases` is a file to read, with those that are one person.
-    `collision_rate` is the chance that two people share a code, or "estimate"; leave it out for exact codes.
+    Parameters
+    ----------
+    source : path, DataFrame, or a list of them
+        CSV, Excel, Stata, SPSS or R files, or a folder or zip of them. Several tables are joined on their keys.
+    participant : str, optional
+        The column that says who answered.
+    code : str, optional
+        The column with the code by which others would name the participant, where that is not the id.
+        "initials+age" builds it from several columns.
+    nominee : str or list of str, optional
+        The columns with the people whom they named. A pattern such as "friend*" stands for several.
+    recruiter : str, optional
+        The column with the participant who recruited them, which is empty for a seed.
+    degree : str, optional
+        The column with the number of people whom they know.
+    coupon : str, optional
+        The column with the coupon that they brought. With `issued`, it takes the place of `recruiter`.
+    issued : str or list of str, optional
+        The columns with the coupons that they were given, or a pattern.
+    check : str, optional
+        The column with the code that a recruit gave for their recruiter, which measures wrong codes.
+    date : str, optional
+        The column with the date of the interview, or its running number.
+    tie : str or list of str, optional
+        The columns that say which pairs are ties, in a file that lists other pairs too.
+    sheet : str or list of str, optional
+        Read only these sheets of a workbook, or objects of an R file.
+    encoding : str, optional
+        The encoding of text that is not UTF-8, such as "cp1251". By default it is detected.
+    missing : str or list of str, optional
+        Further words that mean no answer.
+    leading_zeros : {"ignore", "keep"}, optional
+        Whether 007 and 7 are one person ("ignore") or two ("keep"). By default a survey with both is refused.
+    aliases : path, optional
+        A table with the columns alias and code, whose pairs are merged into one person.
+    review : path, optional
+        A file to write, with the codes that are nearly the same. It holds identifiers, and can serve as `aliases`.
+    collision_rate : float or "estimate", optional
+        The chance that two people share a code. Leave it out for exact codes.
+
+    Returns
+    -------
+    Survey
+        Its `how_read` says which column played each role, and its `findings` what was cleaned or looks odd.
+
+    Raises
+    ------
+    InputError
+        If the files cannot be read, or could be read in two ways. The message says where, and how to mend it.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> import pandas as pd
+    >>> answers = pd.DataFrame({"who": ["Ana", "Ana", "Ben", "Cy"], "knows": ["Ben", "Dee", "dee", "Eve"]})
+    >>> survey = netcrc.read_survey(answers, participant="who", nominee="knows")
+    >>> survey.participants, survey.observed
+    (3, 5)
     """
+    options = ReadingOptions.from_keywords(locals())
     if review is not None:
         given = [*(source if isinstance(source, list | tuple) else [source]), aliases]
         check_outputs([Path(review)], list_files(part for part in given if isinstance(part, str | os.PathLike)))
-    options = Options(
-        participant=participant,
-        code=code,
-        nominee=nominee,
-        recruiter=recruiter,
-        degree=degree,
-        coupon=coupon,
-        issued=issued,
-        check=check,
-        date=date,
-        tie=tie,
-        sheet=sheet,
-        encoding=encoding,
-        missing=missing,
-        leading_zeros=leading_zeros,
-        aliases=aliases,
-        collision_rate=collision_rate,
-    )
-    reading = read(source, options)
+    identified = read_identified(source, options)
     if review is not None:
-        write_review(review, reading.to_review())
-    return reading.survey
+        write_review(review, identified.to_review())
+    return identified.survey
 
 
 def read_headings(source: Source, *, sheet: Names = None, encoding: str | None = None) -> list[str]:

@@ -1,9 +1,9 @@
 """What the user has said about their files. `read_survey` describes each option."""
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self, TypeAlias
 
 from popsize.results import InputError
 
@@ -13,33 +13,29 @@ Place: TypeAlias = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    participant: str | None = None
-    code: str | None = None
-    nominee: Names = None
-    recruiter: str | None = None
-    degree: str | None = None
-    coupon: str | None = None
-    issued: Names = None
-    check: str | None = None
-    date: str | None = None
-    tie: Names = None
-    sheet: Names = None
-    encoding: str | None = None
-    missing: Names = None
-    leading_zeros: str | None = None
-    aliases: Place | None = None
-    collision_rate: float | str | None = None
+class ReadingOptions:
+    """`asked` has the columns that the user named, by role. An empty list says that no column has the role."""
+
+    asked: dict[str, list[str]]
+    sheet: Names
+    encoding: str | None
+    missing: Names
+    leading_zeros: str | None
+    aliases: Place | None
+    collision_rate: float | str | None
 
     def __post_init__(self) -> None:
         if self.leading_zeros not in (None, "ignore", "keep"):
-            raise InputError(f"Leading zeros cannot be {self.leading_zeros!r}.\nChoose ignore or keep.")
+            message = f"Leading zeros cannot be {self.leading_zeros!r}.\nChoose ignore or keep."
+            raise InputError(message, option="leading_zeros")
 
-    @property
-    def asked(self) -> dict[str, list[str]]:
-        """The columns that the user named, by role. The name "" says that no column has the role."""
-        given = {role: several(getattr(self, role)) for role in ROLES}
-        return {role: [name for name in names if name] for role, names in given.items() if names}
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
+        """From any of the keywords of `read_survey`. Others are passed over."""
+        named = {role: several(keywords.get(role)) for role in ROLES}
+        asked = {role: [name for name in names if name] for role, names in named.items() if names}
+        others = {field.name: keywords.get(field.name) for field in fields(cls) if field.name != "asked"}
+        return cls(asked=asked, **others)
 
 
 def several(names: object) -> list[str]:

@@ -31,13 +31,17 @@ def read_key(path: Path) -> bytes:
         with path.open("rb") as file:
             raw = file.read(_LONGEST_KEY + 1)
     except OSError as error:
-        raise InputError(f"{path}: the key cannot be read ({error.strerror}).\n{_MAKE_KEY}") from None
+        raise InputError(
+            f"{path}: the key cannot be read ({error.strerror}).\n{_MAKE_KEY}", option="key_file"
+        ) from None
     try:
         key = raw.decode(marked_encoding(raw) or "utf-8-sig").strip().encode()
     except UnicodeError:
         key = raw
     if len(key) < _SHORTEST_KEY or len(raw) > _LONGEST_KEY:
-        raise InputError(f"{path}: a key has {_SHORTEST_KEY} to {_LONGEST_KEY:,} random characters.\n{_MAKE_KEY}")
+        raise InputError(
+            f"{path}: a key has {_SHORTEST_KEY} to {_LONGEST_KEY:,} random characters.\n{_MAKE_KEY}", option="key_file"
+        )
     return key
 
 
@@ -78,7 +82,9 @@ def pseudonymise(
         columns["interview_order"] = [f"{rank:.0f}" if rank else "" for rank in ranks(survey.date).tolist()]
     for name in keep:
         if name.casefold() in (*columns, "nominee", SCHEME):
-            raise InputError(f"The file would have two columns {name!r}.\nLeave it out of --keep, or rename it.")
+            raise InputError(
+                f"The file would have two columns {name!r}.\nLeave it out of --keep, or rename it.", option="keep"
+            )
         grouping = find_grouping(survey, name)
         columns[inert_cell(name)] = list(map(inert_cell, grouping.cells()))
     lists: list[list[str]] = [[] for _ in ids]

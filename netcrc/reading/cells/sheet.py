@@ -98,14 +98,18 @@ class Sheet:
         cited = [f"{cite_rows(rows[part == number].tolist())} of {self.parts[number]}" for number in parts[:3]]
         return "; ".join(cited + ["and more"] * (len(parts) > 3))
 
-    def error(self, which: Bools | Ints, problem: str, cure: str, column: int | None = None) -> InputError:
+    def error(
+        self, which: Bools | Ints, problem: str, cure: str, column: int | None = None, option: str | None = None
+    ) -> InputError:
         rows = self.cite(which) if self.parts else f"{self.name}, {self.cite(which)}"
         place = "" if column is None else f", column {self.header[column]!r}"
-        return InputError(f"{rows}{place}: {problem}\n{cure}")
+        return InputError(f"{rows}{place}: {problem}\n{cure}", option=option)
 
-    def refuse(self, which: Bools | np.bool_, problem: str, cure: str, column: int | None = None) -> None:
+    def refuse(
+        self, which: Bools | np.bool_, problem: str, cure: str, column: int | None = None, option: str | None = None
+    ) -> None:
         if which.any():
-            raise self.error(np.asarray(which), problem, cure, column)
+            raise self.error(np.asarray(which), problem, cure, column, option)
 
     def found(self, rows: Ints, code: str, message: str, advice: str = "") -> tuple[Finding, ...]:
         """A finding that counts and cites these rows, if there are any. With advice, it is a warning."""

@@ -64,7 +64,8 @@ def load(source: Source, encoding: str | None = None, titles: Sequence[str] = ()
     first, *others = load_all(source, encoding, titles)
     if others:
         raise InputError(
-            f"{first.name}: this is one of {len(others) + 1} tables.\nGive one file, or choose with --sheet."
+            f"{first.name}: this is one of {len(others) + 1} tables.\nGive one file, or choose with --sheet.",
+            option="sheet",
         )
     return first
 
@@ -130,7 +131,9 @@ def _chosen(sheets: list[Sheet], titles: Sequence[str]) -> list[Sheet]:
     available = {sheet.title.casefold() for sheet in sheets}
     for title in titles:
         if title.casefold() not in available:
-            raise InputError(f"No workbook has a sheet {title!r} with anything in it.\nCheck the name on its tab.")
+            raise InputError(
+                f"No workbook has a sheet {title!r} with anything in it.\nCheck the name on its tab.", option="sheet"
+            )
     wanted = {"", *map(str.casefold, titles)}
     return [sheet for sheet in sheets if not titles or sheet.title.casefold() in wanted]
 

@@ -101,12 +101,16 @@ def decode(raw: bytes, name: str, given: str | None) -> tuple[str, tuple[Finding
             given = "utf-8"
         text = raw.decode(marked_encoding(raw) or given or _unmarked_utf16(raw[:1000]) or "utf-8")
     except LookupError:
-        raise InputError(f"{name}: there is no encoding {given!r}.\nGive one such as cp1251 or utf-8.") from None
+        raise InputError(
+            f"{name}: there is no encoding {given!r}.\nGive one such as cp1251 or utf-8.", option="encoding"
+        ) from None
     except UnicodeError:
         hopeless = given or marked_encoding(raw) or b"\0" in raw or _has_utf8_letters(raw)
         text, findings = ("\0", ()) if hopeless else _guess(raw)
     if "\0" in text:
-        raise InputError(f"{name}: this is not a text file, or its encoding is unknown or mixed.\n{_SAVE_AS_CSV}")
+        raise InputError(
+            f"{name}: this is not a text file, or its encoding is unknown or mixed.\n{_SAVE_AS_CSV}", option="encoding"
+        )
     return text.lstrip("\ufeff").rstrip("\x1a"), findings  # old Windows programs end a file with this
 
 

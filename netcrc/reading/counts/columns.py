@@ -9,7 +9,7 @@ import numpy as np
 
 from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.words import simplify
-from netcrc.reading.counts.sheet import COUNT_HEADINGS, ROW_NAMES, column_named, count_or_number, read_column
+from netcrc.reading.counts.sheet import COUNT_HEADINGS, ROW_NAMES, count_or_number, read_column
 from popsize.arrays import Floats, sum_by
 from popsize.results import Finding, InputError
 
@@ -79,19 +79,18 @@ class Columns:
     def numbers_the_rows(self, column: int) -> bool:
         return column in self.numbers and _is_row_number(self.numbers[column])
 
-    def error(self, problem: str, cure: str) -> InputError:
-        return InputError(f"{self.sheet.name}: {problem}\n{cure}")
+    def error(self, problem: str, cure: str, option: str) -> InputError:
+        return InputError(f"{self.sheet.name}: {problem}\n{cure}", option=option)
 
 
-def find_layout(sheet: Sheet, count: str | None, weights: str | None, taken: Collection[int] = ()) -> Layout:
-    """`count` and `weights` are the columns that the user named, and `taken` are the covariates."""
-    frequencies = column_named(sheet, weights) if weights else None
+def find_layout(sheet: Sheet, count: int | None, frequencies: int | None, taken: Collection[int] = ()) -> Layout:
+    """`count` and `frequencies` are the columns that the user named, and `taken` are the covariates."""
     columns = Columns(sheet, {*taken} if frequencies is None else {*taken, frequencies})
-    counts = column_named(sheet, count) if count else _counts_by_heading(columns)
+    counts = _counts_by_heading(columns) if count is None else count
     if frequencies is not None:
         return Layout(_counts_beside_frequencies(columns) if counts is None else counts, frequencies)
-    if count and counts is not None:
-        return _around_named_counts(columns, counts)
+    if count is not None:
+        return _around_named_counts(columns, count)
     if table := _table_by_shape(columns, counts):
         return table
     return _around_found_counts(columns, _only_candidate(columns) if counts is None else counts)
@@ -123,7 +122,7 @@ def _counts_beside_frequencies(columns: Columns) -> int | None:
     candidates = [column for column in columns.numbers if columns.sheet.header[column] != ROW_NAMES]
     candidates = candidates or list(columns.numbers)
     if len(candidates) > 1 or (not candidates and len(columns.sheet.header) > 1):
-        raise columns.error("cannot tell which column holds the counts.", "Name it with --count.")
+        raise columns.error("cannot tell which column holds the counts.", "Name it with --count.", option="count")
     return candidates[0] if candidates else None
 
 
@@ -147,7 +146,9 @@ def _table_by_shape(columns: Columns, headed_counts: int | None) -> Layout | Non
         raise _table_or_units(columns, counts, tallies[0])
     if len(tallies) > 1:
         listed = ", ".join(map(columns.name, tallies[:10]))
-        raise columns.error(f"any of {listed} could hold the frequencies.", "Name one with --weights.")
+        raise columns.error(
+            f"any of {listed} could hold the frequencies.", "Name one with --weights.", option="weights"
+        )
     return Layout(counts, tallies[0])
 
 
@@ -157,6 +158,7 @@ def _only_candidate(columns: Columns) -> int:
         raise columns.error(
             "no column holds counts.",
             "If each row is a visit, name the column that says whose it is with --unit. Or add a column 'count'.",
+            option="unit",
         )
     if len(columns.sheet.header) - len(columns.taken) == 1:
         return next(iter(columns.numbers))
@@ -169,6 +171,7 @@ def _only_candidate(columns: Columns) -> int:
         f"cannot tell which column holds the counts. Those with whole numbers are {listed}.",
         "Name it with --count, and in a frequency table name the number of units with --weights. For a column of 0 "
         "and 1 for each occasion, give a pattern, as in --count 'visit*'. For a row per visit, use --unit.",
+        option="count",
     )
 
 
@@ -187,6 +190,7 @@ def _around_found_counts(columns: Columns, counts: int) -> Layout:
     raise columns.error(
         f"the column {name!r} could be how often each unit was seen, or how many were seen once, twice and so on.",
         f"For the first add --count {name!r}, and for the second --weights {name!r}.",
+        option="count",
     )
 
 
@@ -196,7 +200,9 @@ def _around_named_counts(columns: Columns, counts: int) -> Layout:
     if len(tallies) == 1 and _is_surely_tally(columns, counts, tallies[0]):
         return Layout(counts, tallies[0])
     if by_shape and columns.lists_each_count_once(counts):
-        raise columns.error("this is a frequency table.", "Name the column with the number of units with --weights.")
+        raise columns.error(
+            "this is a frequency table.", "Name the column with the number of units with --weights.", option="weights"
+        )
     _refuse_row_number(columns, counts)
     classes = [column for column in columns.numbers if columns.lists_each_count_once(column)]
     is_tally = any(counts in columns.tallies_of(column) for column in classes)
@@ -249,6 +255,7 @@ def _refuse_row_number(columns: Columns, counts: int) -> None:
         raise columns.error(
             f"the column {columns.name(counts)} numbers the rows, so it cannot be how often each unit was seen.",
             "Name the counts with --count. If this is a frequency table, name the number of units with --weights too.",
+            option="count",
         )
 
 
@@ -257,6 +264,7 @@ def _table_or_units(columns: Columns, counts: int, tally: int) -> InputError:
         f"cannot tell whether {columns.name(tally)} is a number of units.",
         f"If so, add --count {columns.name(counts)} --weights {columns.name(tally)}. "
         "If each row is one unit, name only its counts, with --count.",
+        option="count",
     )
 
 

@@ -30,8 +30,8 @@ def read_design(register: Register, options: CountOptions) -> tuple[Design, tupl
     response = options.response or register.count_name
     findings = list(register.findings)
     columns: dict[str, Any] = {}
-    for name in options.covariates:
-        column = column_named(sheet, name)
+    for name, option in options.covariates.items():
+        column = column_named(sheet, name, option)
         labelled = _with_labels(sheet, column)
         columns[name] = _values(labelled, column)
         words = Words()
@@ -41,7 +41,10 @@ def read_design(register: Register, options: CountOptions) -> tuple[Design, tupl
         if isinstance(columns[name], np.ndarray):
             findings += _blank_codes(sheet, name, columns[name])
     if response in columns:
-        raise InputError(f"The counts {response!r} cannot also be a covariate or a group.\nName another column.")
+        raise InputError(
+            f"The counts {response!r} cannot also be a covariate or a group.\nName another column.",
+            option=options.covariates[response],
+        )
 
     frame = pd.DataFrame({**columns, response: register.count, _WEIGHTS: register.weight})
     groups = f"C(`{options.by[0]}`)" if len(options.by) == 1 else "1"

@@ -51,7 +51,9 @@ def named_histories(sheet: Sheet, pattern: str) -> Histories:
     for part in map(str.strip, pattern.split(",")):
         matches = [at for at, name in enumerate(sheet.header) if fnmatch.fnmatchcase(name.casefold(), part.casefold())]
         if not matches:
-            raise InputError(f"{sheet.name}: no column matches {part!r}.\nCheck it against the row of column names.")
+            raise InputError(
+                f"{sheet.name}: no column matches {part!r}.\nCheck it against the row of column names.", option="count"
+            )
         matched.update(matches)
     columns = sorted(matched)
     marks = [_marks(sheet, column, TICKS) for column in columns]
@@ -96,7 +98,8 @@ def find_histories(sheet: Sheet, taken: Collection[int]) -> Histories | None:
         listed = ", ".join(repr(sheet.header[columns[at]]) for at in needless[:5])
         raise InputError(
             f"{sheet.name}: this looks like capture histories, but {listed} may describe the units instead.\n"
-            "Name the occasions with --count, as a pattern such as 'visit*' or with commas between their headings."
+            "Name the occasions with --count, as a pattern such as 'visit*' or with commas between their headings.",
+            option="count",
         )
     return Histories(columns, seen)
 

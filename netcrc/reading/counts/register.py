@@ -48,7 +48,10 @@ class CountOptions:
 
     def __post_init__(self) -> None:
         if self.unit and self.weights:
-            raise InputError("With --unit a row is a visit, and stands for no number of units.\nLeave out --weights.")
+            raise InputError(
+                "With --unit a row is a visit, and stands for no number of units.\nLeave out --weights.",
+                option="weights",
+            )
 
     @property
     def response(self) -> str | None:
@@ -56,15 +59,24 @@ class CountOptions:
         return self.formula.partition("~")[0].strip(" `") if self.formula and "~" in self.formula else None
 
     @property
-    def covariates(self) -> list[str]:
-        """Every column that describes a unit."""
-        names = [*self.by, *filter(None, [self.exposure])]
+    def counts_option(self) -> str:
+        """The keyword that names the column of counts."""
+        return "formula" if self.response and not self.count else "count"
+
+    @property
+    def covariates(self) -> dict[str, str]:
+        """Every column that describes a unit, with a keyword that names it."""
+        options = dict.fromkeys(self.by, "by")
+        if self.exposure:
+            options[self.exposure] = "exposure"
         if self.formula or self.inflation:
             from popsize.regression.formula import columns_of, sides
 
-            names += columns_of(sides(self.formula)[1]) if self.formula else []
-            names += columns_of(self.inflation.strip().removeprefix("~")) if self.inflation else []
-        return list(dict.fromkeys(names))
+            if self.formula:
+                options |= dict.fromkeys(columns_of(sides(self.formula)[1]), "formula")
+            if self.inflation:
+                options |= dict.fromkeys(columns_of(self.inflation.strip().removeprefix("~")), "inflation")
+        return options
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +102,10 @@ class Register:
 
 def read_register(source: Source, options: CountOptions) -> Register:
     if is_inline(source):
-        if options.count or options.weights or options.unit:
-            raise InputError("Counts typed inline have no columns.\nLeave out --count, --weights and --unit.")
+        if given := [role for role in ("count", "weights", "unit") if getattr(options, role)]:
+            raise InputError(
+                "Counts typed inline have no columns.\nLeave out --count, --weights and --unit.", option=given[0]
+            )
         table = _typed_table(str(source), options.drop_zeros)
         return _of_table(table, "the frequencies as typed", "Read as the numbers of units seen once, twice and so on.")
     sheet = trimmed(load(source, options.encoding, options.sheet))
@@ -101,15 +115,17 @@ def read_register(source: Source, options: CountOptions) -> Register:
         return replace(_of_table(across, sheet.name, how_read), findings=sheet.findings)
 
     sheet, headed = under_header(sheet, named)
-    covariates = [column_named(sheet, name) for name in options.covariates]
+    covariates = [column_named(sheet, name, option) for name, option in options.covariates.items()]
     if options.unit:
         register = _of_visits(sheet, options.unit, options, covariates)
     elif occasions := _histories(sheet, options, covariates):
         register = _of_histories(sheet, occasions, options, covariates)
     elif options.formula and options.count:
-        raise InputError("The formula already names the counts.\nLeave out --count.")
+        raise InputError("The formula already names the counts.\nLeave out --count.", option="count")
     else:
-        layout = find_layout(sheet, options.count or options.response, options.weights, covariates)
+        count = options.count or options.response
+        count_column = column_named(sheet, count, options.counts_option) if count else None
+        layout = find_layout(sheet, count_column, _weights_column(sheet, options), covariates)
         register = _of_columns(sheet, layout)
     tool = f"{sheet.origin.tool}{'' if headed else ' without headings'}"
     described = ", ".join(repr(sheet.header[column]) for column in covariates)
@@ -135,29 +151,39 @@ def _of_visits(sheet: Sheet, unit: str, options: CountOptions, covariates: Colle
     ):
         raise InputError(
             f"{sheet.name}: with --unit the formula's left side names each unit's number of rows, but {response!r} is "
-            f"a column.\nUse a new name, as in 'times ~ ...'. To add that column up, give --count {response!r} too."
+            f"a column.\nUse a new name, as in 'times ~ ...'. To add that column up, give --count {response!r} too.",
+            option="formula",
         )
-    unit_column = column_named(sheet, unit)
+    unit_column = column_named(sheet, unit, "unit")
     how_read, visits = f"a row per visit, with the unit in {sheet.header[unit_column]!r}", None
     if options.count:
-        column = column_named(sheet, options.count)
+        column = column_named(sheet, options.count, "count")
         visits = whole_numbers(sheet, column, "count", LARGEST_COUNT)
         how_read = f"rows for each unit in {sheet.header[unit_column]!r}, with {sheet.header[column]!r} added up"
     units, count = by_unit(sheet, unit_column, covariates, visits)
-    units.refuse(count > LARGEST_COUNT, f"this unit has over {LARGEST_COUNT:,} visits.", "Check --unit and --count.")
+    units.refuse(
+        count > LARGEST_COUNT,
+        f"this unit has over {LARGEST_COUNT:,} visits.",
+        "Check --unit and --count.",
+        option="unit",
+    )
     return replace(_of_sheet(units, how_read, count), count_name="visits")
 
 
 def _histories(sheet: Sheet, options: CountOptions, covariates: Collection[int]) -> histories.Histories | None:
     named = options.count or options.response
     if named and has_column(sheet, named):
-        return histories.string_histories(sheet, column_named(sheet, named))
+        return histories.string_histories(sheet, column_named(sheet, named, options.counts_option))
     if options.count:
         return histories.named_histories(sheet, options.count) if set("*?[,") & set(options.count) else None
     if has_count_heading(sheet):
         return None
-    taken = [*covariates, *([column_named(sheet, options.weights)] if options.weights else [])]
-    return histories.find_histories(sheet, taken)
+    weights = _weights_column(sheet, options)
+    return histories.find_histories(sheet, covariates if weights is None else [*covariates, weights])
+
+
+def _weights_column(sheet: Sheet, options: CountOptions) -> int | None:
+    return column_named(sheet, options.weights, "weights") if options.weights else None
 
 
 def _of_histories(
@@ -168,7 +194,7 @@ def _of_histories(
     kind = f"capture histories over {occasions.occasions} occasions," if occasions.occasions else "counts added up"
     how_read, weight = f"{kind} in {where}", None
     taken = [*covariates, *occasions.columns]
-    tally = column_named(sheet, options.weights) if options.weights else frequencies_by_heading(sheet, taken)
+    tally = _weights_column(sheet, options) if options.weights else frequencies_by_heading(sheet, taken)
     if tally is not None:
         weight = whole_numbers(sheet, tally, "frequency", MOST_UNITS)
         how_read += f", and the number of units in {sheet.header[tally]!r}"
@@ -228,7 +254,7 @@ def _without_zeros(register: Register, drop_zeros: bool) -> Register:
     if unseen and not drop_zeros:
         rows = register.sheet.cite(zero & (register.weight > 0))
         column = f", column {register.count_name!r}" if register.count_name in register.sheet.header else ""
-        raise InputError(f"{register.source}, {rows}{column}: the count is zero.\n{_ZERO_CURE}")
+        raise InputError(f"{register.source}, {rows}{column}: the count is zero.\n{_ZERO_CURE}", option="drop_zeros")
     if unseen:
         message = f"Left out {counted(unseen, 'unit')} with a count of zero. The size counts them among the unseen."
         findings += (Finding("zeros_dropped", message, severity="note", evidence={"count": unseen}),)
@@ -256,7 +282,7 @@ def _typed_table(text: str, drop_zeros: bool) -> FrequencyTable:
             )
         frequencies[(parts["count"] or str(place)) + (parts["open"] or "")] = int(parts["units"])
     if frequencies.pop("0", 0) and not drop_zeros:
-        raise InputError(f"Some units have a count of zero.\n{_ZERO_CURE}")
+        raise InputError(f"Some units have a count of zero.\n{_ZERO_CURE}", option="drop_zeros")
     return FrequencyTable(frequencies)
 
 
@@ -272,4 +298,4 @@ def _table_across(sheet: Sheet, drop_zeros: bool) -> FrequencyTable | None:
     try:
         return _typed_table(",".join(items), drop_zeros)
     except InputError as error:
-        raise InputError(f"{sheet.name}, row {sheet.rows[1]}: {error}") from None
+        raise InputError(f"{sheet.name}, row {sheet.rows[1]}: {error}", option=error.option) from None

@@ -99,16 +99,19 @@ def has_column(sheet: Sheet, name: str) -> bool:
     return simplify(name) in map(simplify, sheet.header)
 
 
-def column_named(sheet: Sheet, name: str) -> int:
-    """A column answers to any spelling of its heading that differs only in case and punctuation."""
+def column_named(sheet: Sheet, name: str, option: str) -> int:
+    """A column answers to any spelling of its heading that differs only in case and punctuation.
+
+    `option` is the keyword that gave the name.
+    """
     matches = [column for column, heading in enumerate(sheet.header) if heading == name]
     matches = matches or [column for column, heading in enumerate(sheet.header) if simplify(heading) == simplify(name)]
     if len(matches) > 1:
-        raise InputError(f"{sheet.name}: two columns are called {name!r}.\nRename one.")
+        raise InputError(f"{sheet.name}: two columns are called {name!r}.\nRename one.", option=option)
     if not matches:
         near = difflib.get_close_matches(name, sheet.header, 1)
         cure = f"Did you mean {near[0]!r}?" if near else "Check it against the row of column names."
-        raise InputError(f"{sheet.name}: there is no column {name!r}.\n{cure}")
+        raise InputError(f"{sheet.name}: there is no column {name!r}.\n{cure}", option=option)
     return matches[0]
 
 

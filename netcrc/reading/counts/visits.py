@@ -22,14 +22,18 @@ def by_unit(
     if unit_column in covariates:
         raise InputError(
             f"{sheet.name}: the column {sheet.header[unit_column]!r} identifies people, so no result may show it.\n"
-            "Leave it out of --by, --exposure and the formula's terms."
+            "Leave it out of --by, --exposure and the formula's terms.",
+            option="unit",
         )
     words = Words()
     word_of_text = words.of(sheet.texts)
     identifier = word_of_text[sheet.cells[:, unit_column]]
     nameless = words.missing[identifier]
     if nameless.all():
-        raise InputError(f"{sheet.name}, column {sheet.header[unit_column]!r}: it is empty.\nName another with --unit.")
+        raise InputError(
+            f"{sheet.name}, column {sheet.header[unit_column]!r}: it is empty.\nName another with --unit.",
+            option="unit",
+        )
     findings = [
         *spellings(words, word_of_text[distinct(sheet.cells[:, unit_column])]),
         *_leading_zeros(words.spelt(distinct(identifier))),

@@ -145,7 +145,8 @@ def unclear(tables: Sequence[Table], problem: str, role: str) -> InputError:
     return InputError(
         f"{name_of([table.sheet for table in tables])}: {problem}\n"
         f"Name the column with --{role} COLUMN ({role}= in Python). A survey has a row of column names, "
-        "with one column for who answered and one or more for whom they named."
+        "with one column for who answered and one or more for whom they named.",
+        option=role,
     )
 
 

@@ -73,6 +73,7 @@ def join(tables: Sequence[Table], asked: Asked) -> Table:
             f"this participant is not in {roster_names}.",
             "Add their row there, or correct the id. If 007 has become 7, add --leading-zeros ignore.",
             key_column,
+            option="leading_zeros",
         )
         if "nominee" in table.roles and "nominee" in rosters[0].roles and "nominee" not in asked:
             rivals = ", ".join(map(repr, rosters[0].headings("nominee") + table.headings("nominee")))
@@ -164,7 +165,9 @@ def _owners(rosters: Sequence[Table], key: _Key) -> dict[int, int]:
             continue
         ids = _ids(roster)
         if key == _TOOLS_KEY:
-            roster.sheet.refuse(np.bincount(ids)[ids] > 1, "these interviews have the same participant.", _TWICE)
+            roster.sheet.refuse(
+                np.bincount(ids)[ids] > 1, "these interviews have the same participant.", _TWICE, option="sheet"
+            )
         for value, participant in zip(roster.answers(column).tolist(), ids.tolist(), strict=True):
             is_unique = value != 0 and owners.get(value, participant) == participant
             owners[value] = participant if is_unique else 0
@@ -182,6 +185,7 @@ def _refuse_copies(ids: dict[Table, Ints]) -> None:
                     participants == word,
                     f"this participant is also in {earlier.sheet.name}, {earlier.sheet.cite(ids[earlier] == word)}.",
                     f"{_TWICE} If sites use the same ids, pseudonymise each site's files and pool the results.",
+                    option="sheet",
                 )
 
 

@@ -162,11 +162,13 @@ def _refuse_doubtful_marks(table: Table, marks: _Marks) -> None:
         table.words.where(lambda word: number(word) in fillers, marks.words).any(axis=1),
         "this matrix holds a number such as 9 or 99, which could be a tie's strength or a code for no answer.",
         "If it is a code, name it with --missing. Otherwise write 1 for every tie.",
+        option="missing",
     )
     sheet.refuse(
         marks.is_strength.any(axis=1) & (marks.is_tie.mean() > 0.8),
         "this matrix has a number above 0 for nearly every pair, so it holds ratings, or codes such as 2 for no.",
         "Name each value that means no tie with --missing, or write 0 for it.",
+        option="missing",
     )
 
 

@@ -72,6 +72,7 @@ def _lists_of_people(lists: list[Table], is_chosen: bool) -> list[Table]:
     if _are_of_node_types(lists) or (differ and not is_chosen):
         raise InputError(
             f"{name_of([table.sheet for table in lists])}: these list different kinds of thing, such as people and "
-            "places.\nGive only the participants' files and the lists of people, or choose with --sheet."
+            "places.\nGive only the participants' files and the lists of people, or choose with --sheet.",
+            option="sheet",
         )
     return lists

@@ -65,12 +65,14 @@ def _with_names(table: Table, choices: dict[int, str], tables: Sequence[Table]) 
         raise InputError(
             f"{sheet.name}: the nominee columns hold ticks, and their headings name no participant.\n"
             "If this is a roster, export the choices as text, and name the participants' own codes with --code. "
-            "Otherwise name the columns that hold people with --nominee."
+            "Otherwise name the columns that hold people with --nominee.",
+            option="code",
         )
     sheet.refuse(
         ~table.words.where(TICKS.__contains__, table.answers(columns)).all(axis=1),
         "among the ticks of the roster there is something that is neither yes nor no.",
         "Write 1 for a nomination and 0 otherwise. If a value means no or no answer, name it with --missing.",
+        option="missing",
     )
     numbers = numbering(sheet.texts)
     names = np.array([numbers[codes.get(simplify(name), name)] for name in choices.values()])

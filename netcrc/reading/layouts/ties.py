@@ -78,6 +78,7 @@ def without_non_ties(table: Table) -> Table:
         "this does not say whether the pair is a tie.",
         "Write 1, a strength or yes for a tie, and 0, no or nothing for the other pairs.",
         ties[0],
+        option="tie",
     )
     dropped = np.nonzero(~is_tie & (table.answers(nominees) != 0))[0]
     cells = sheet.cells.copy()

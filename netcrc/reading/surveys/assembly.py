@@ -10,7 +10,7 @@ from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import Words, distinct, spellings
 from netcrc.reading.layouts.joining import join
 from netcrc.reading.layouts.tables import find_tables
-from netcrc.reading.options import ROLES, Options, several
+from netcrc.reading.options import ROLES, ReadingOptions, several
 from netcrc.reading.surveys.check_and_date import read_check_and_date
 from netcrc.reading.surveys.collisions import read_collision_rate, read_scheme
 from netcrc.reading.surveys.degrees import read_degrees
@@ -52,7 +52,7 @@ class IdentifiedSurvey:
             yield self.codes[alias], self.codes[code], cite(rows(alias)), cite(rows(code))
 
 
-def read(source: Source, options: Options) -> IdentifiedSurvey:
+def read_identified(source: Source, options: ReadingOptions) -> IdentifiedSurvey:
     colliding = options.collision_rate is not None
     words = Words(several(options.missing), unpad=options.leading_zeros == "ignore")
     aliases = {} if options.aliases is None else read_aliases(options.aliases, words)
@@ -124,7 +124,7 @@ def _left_out(tables: Sequence[Table]) -> Ints:
 
 
 def _read_lists(
-    roster: Roster, row: Ints, text: Ints, codes: Ints, canonical: Ints, options: Options
+    roster: Roster, row: Ints, text: Ints, codes: Ints, canonical: Ints, options: ReadingOptions
 ) -> tuple[Nominations, tuple[Finding, ...]]:
     """The nominations, from the entries of the lists: `text[i]` stands on `row[i]`."""
     sheet, colliding, ask_zeros = roster.sheet, options.collision_rate is not None, options.leading_zeros is None

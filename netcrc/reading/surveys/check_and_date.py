@@ -11,7 +11,7 @@ import numpy as np
 
 from netcrc.reading.cells.words import distinct, simplify
 from netcrc.reading.layouts.headings import without_group
-from netcrc.reading.options import Options
+from netcrc.reading.options import ReadingOptions
 from netcrc.reading.surveys.dates import read_dates
 from netcrc.reading.surveys.nominations import names_nobody
 from netcrc.reading.surveys.roster import Roster, check_identifiers
@@ -45,32 +45,34 @@ class CheckAndDate:
 
 
 def read_check_and_date(
-    roster: Roster, codes: Ints, canonical: Ints, recruiter: Ints | None, options: Options
+    roster: Roster, codes: Ints, canonical: Ints, recruiter: Ints | None, options: ReadingOptions
 ) -> CheckAndDate:
     optional = _with_check(roster, codes, canonical, recruiter, options)
     roster = _with_role(optional.roster, "date", _DATE_HEADINGS)
-    if "date" not in roster.roles or options.date == "":
+    if "date" not in roster.roles or options.asked.get("date") == []:
         return optional
     try:
         date, findings = read_dates(roster)
     except InputError as error:
-        if options.date:
+        if "date" in options.asked:
             raise
         return replace(optional, findings=(*optional.findings, _left_aside(error, "date", detail=True)))
-    findings = tuple(replace(finding, detail=not options.date) for finding in findings)
+    findings = tuple(replace(finding, detail="date" not in options.asked) for finding in findings)
     return replace(optional, roster=roster, date=date, findings=optional.findings + findings)
 
 
-def _with_check(roster: Roster, codes: Ints, canonical: Ints, recruiter: Ints | None, options: Options) -> CheckAndDate:
+def _with_check(
+    roster: Roster, codes: Ints, canonical: Ints, recruiter: Ints | None, options: ReadingOptions
+) -> CheckAndDate:
     checked = _with_role(roster, "check", _CHECK_HEADINGS)
-    if "check" not in checked.roles or options.check == "":
+    if "check" not in checked.roles or options.asked.get("check") == []:
         return CheckAndDate(roster)
-    if not (options.check or holds_codes(checked, checked.roles["check"][0])):
+    if not ("check" in options.asked or holds_codes(checked, checked.roles["check"][0])):
         return CheckAndDate(roster)
     try:
-        answers = read_check(checked, codes, canonical, recruiter, ask_zeros=options.leading_zeros is None)
+        answers = _read_check(checked, codes, canonical, recruiter, ask_zeros=options.leading_zeros is None)
     except InputError as error:
-        if options.check:
+        if "check" in options.asked:
             raise
         # The column keeps its role, since its codes must not be printed as groups.
         return CheckAndDate(checked, findings=(_left_aside(error, "check", detail=False),))
@@ -110,14 +112,15 @@ def holds_codes(roster: Roster, column: int) -> bool:
     return not TICKS.issuperset(values) and answering <= _MOST_RECRUITS * len(values)
 
 
-def read_check(roster: Roster, codes: Ints, canonical: Ints, recruiter: Ints | None, ask_zeros: bool) -> Ints:
+def _read_check(roster: Roster, codes: Ints, canonical: Ints, recruiter: Ints | None, ask_zeros: bool) -> Ints:
     """The word that each participant gave as their recruiter's code, or 0."""
     (column,) = roster.roles["check"]
     place = f"{roster.sheet.name}, column {roster.sheet.header[column]!r}"
     if recruiter is None or (recruiter == SEED).all():
         raise InputError(
             f"{place}: the check question needs to know who recruited whom, and nobody has a recruiter.\n"
-            "Name the recruiters with --recruiter, or with --coupon and --issued. Or leave out --check."
+            "Name the recruiters with --recruiter, or with --coupon and --issued. Or leave out --check.",
+            option="recruiter",
         )
     answers = canonical[roster.answers(column)]
     answers[names_nobody(roster, answers, codes)] = 0
@@ -128,14 +131,16 @@ def read_check(roster: Roster, codes: Ints, canonical: Ints, recruiter: Ints | N
     if not right + wrong:
         raise InputError(
             f"{place}: no recruit has answered the check question.\n"
-            "Name the column that has the answers with --check, or leave out --check."
+            "Name the column that has the answers with --check, or leave out --check.",
+            option="check",
         )
     if wrong >= max(_FEWEST_TO_JUDGE, _HOPELESS * (right + wrong)):
         raise InputError(
             f"{place}: {wrong:,} of {right + wrong:,} answers to the check question are not the recruiter's code, "
             "so this is probably another column, or another kind of code.\n"
             "--check names the code that recruits give for their recruiter, and --code the participants' own codes "
-            "of the same kind. Correct one of them, or leave out --check."
+            "of the same kind. Correct one of them, or leave out --check.",
+            option="check",
         )
     return given
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import number
-from netcrc.reading.options import Options
+from netcrc.reading.options import ReadingOptions
 from popsize.arrays import Ints
 from popsize.results import Finding, InputError
 from popsize.version import __version__
@@ -27,11 +27,14 @@ def read_collision_rate(given: float | str, codes: Ints) -> float:
     except (TypeError, ValueError):
         rate = math.nan
     if not 0 <= rate < 1:
-        raise InputError(f"The collision rate is {given!r}.\nGive a chance below 1, such as 0.001, or 'estimate'.")
+        raise InputError(
+            f"The collision rate is {given!r}.\nGive a chance below 1, such as 0.001, or 'estimate'.",
+            option="collision_rate",
+        )
     return rate
 
 
-def read_scheme(table: Table, options: Options) -> tuple[bool, tuple[Finding, ...]]:
+def read_scheme(table: Table, options: ReadingOptions) -> tuple[bool, tuple[Finding, ...]]:
     """Whether the codes are pseudonyms. Those of different keys never match, so they cannot be pooled."""
     if SCHEME not in table.sheet.header:
         return False, ()
@@ -51,7 +54,9 @@ def read_scheme(table: Table, options: Options) -> tuple[bool, tuple[Finding, ..
     _, has_rate, rate = table.words.words[schemes[0]].partition(" rate ")
     if has_rate and options.collision_rate is None:
         rate = "estimate" if math.isnan(number(rate)) else rate
-        raise InputError(f"{table.sheet.name}: these codes collide by design.\nAdd --collision-rate {rate}.")
+        raise InputError(
+            f"{table.sheet.name}: these codes collide by design.\nAdd --collision-rate {rate}.", option="collision_rate"
+        )
     if options.leading_zeros != "ignore":
         return True, ()
     message = "--leading-zeros ignore cannot act on pseudonyms: 007 and 7 have different ones, which raises the size."

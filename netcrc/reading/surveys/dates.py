@@ -44,12 +44,12 @@ def read_dates(roster: Roster) -> tuple[Floats, tuple[Finding, ...]]:
     dated = ~np.isnan(days)
     unreadable = np.flatnonzero((answers != 0) & ~dated[roster.person])
     if not answers.any():
-        raise sheet.error(roster.first_row, "the dates are empty.", _AS_ISO, column)
+        raise sheet.error(roster.first_row, "the dates are empty.", _AS_ISO, column, option="date")
     if len(unreadable) > np.count_nonzero(answers) / 2:
-        raise sheet.error(unreadable, "this is not a date.", _AS_ISO, column)
+        raise sheet.error(unreadable, "this is not a date.", _AS_ISO, column, option="date")
     if np.isnan(rival).sum() == (~dated).sum() and (reordered := ranks(days) != ranks(rival)).any():
         problem = "the day or the month could come first, and the order of the interviews depends on which."
-        raise sheet.error(roster.first_row[reordered], problem, _AS_ISO, column)
+        raise sheet.error(roster.first_row[reordered], problem, _AS_ISO, column, option="date")
     findings = sheet.found(unreadable, "dates_unreadable", "Dates that could not be read, taken as missing", _AS_ISO)
     return days - days[dated].min(), findings
 

@@ -30,6 +30,7 @@ def read_degrees(roster: Roster, nominator: Ints, recruiter: Ints | None) -> tup
             "the degree is not a number.",
             "Give the number of people whom each participant knows. If this column means something else, rename it.",
             column,
+            option="degree",
         )
     ties = np.bincount(nominator, minlength=len(degree))
     if recruiter is not None:

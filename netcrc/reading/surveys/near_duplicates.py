@@ -127,19 +127,29 @@ def read_aliases(path: Place, words: Words) -> dict[int, int]:
     if not set(_HEADINGS) <= set(header):
         raise InputError(
             f"{sheet.name}: the first row lacks the headings alias and code.\n"
-            "Give each wrong spelling a row, with the code that it stands for."
+            "Give each wrong spelling a row, with the code that it stands for.",
+            option="aliases",
         )
     pairs = words.of(sheet.texts)[sheet.cells[:, [header.index(heading) for heading in _HEADINGS]]]
-    sheet.refuse(pairs.any(axis=1) & words.missing[pairs].any(axis=1), "a code is missing.", "Fill in both cells.")
+    sheet.refuse(
+        pairs.any(axis=1) & words.missing[pairs].any(axis=1),
+        "a code is missing.",
+        "Fill in both cells.",
+        option="aliases",
+    )
     canonical: dict[int, int] = {}
     for alias, code in pairs.tolist():
         if alias != code and canonical.setdefault(alias, code) != code:
-            raise sheet.error(pairs[:, 0] == alias, "one alias stands for two codes.", "Keep the right row.")
+            raise sheet.error(
+                pairs[:, 0] == alias, "one alias stands for two codes.", "Keep the right row.", option="aliases"
+            )
     for alias in canonical:
         trail = {alias}
         while canonical[alias] in canonical:
             if canonical[alias] in trail:
-                raise sheet.error(np.isin(pairs[:, 0], list(trail)), "aliases run in a loop.", "Delete one row.")
+                raise sheet.error(
+                    np.isin(pairs[:, 0], list(trail)), "aliases run in a loop.", "Delete one row.", option="aliases"
+                )
             trail.add(canonical[alias])
             canonical[alias] = canonical[canonical[alias]]
     return canonical

@@ -113,6 +113,7 @@ def read_codes(roster: Roster, canonical: Ints, colliding: bool) -> tuple[Ints, 
             "If one person took part twice, keep one interview. If codes collide by design, add --collision-rate. "
             "If this is a word for no code, name it with --missing.",
             column,
+            option="collision_rate",
         )
     message = "Participants with no own code"
     return codes, roster.sheet.tidied(rows[codes == 0], "missing_codes", message)

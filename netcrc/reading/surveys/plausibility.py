@@ -44,7 +44,7 @@ def refuse_non_people(roster: Roster, row: Ints, word: Ints, colliding: bool) ->
 
 
 def _refusal(roster: Roster, problem: str, further_cure: str = "") -> InputError:
-    return InputError(f"{roster.sheet.name}: {problem}\n{_NEEDS_CODES}{further_cure}")
+    return InputError(f"{roster.sheet.name}: {problem}\n{_NEEDS_CODES}{further_cure}", option="nominee")
 
 
 def _numbers(roster: Roster, word: Ints) -> Floats:
@@ -125,6 +125,7 @@ def without_fillers(roster: Roster, row: Ints, word: Ints, codes: Ints) -> tuple
                 row[word == outlier],
                 f"one value, unlike the other codes, is named {times[outlier]:,} times, far more than anyone else.",
                 "If it means unknown or no answer, name it with --missing. If it is a person, give them a usual code.",
+                option="missing",
             )
     suspects = [
         *outliers,

@@ -4,7 +4,7 @@ import numpy as np
 
 from netcrc.reading.cells.words import SEED_WORD
 from netcrc.reading.layouts.columns import unclear
-from netcrc.reading.options import Options
+from netcrc.reading.options import ReadingOptions
 from netcrc.reading.surveys.nominations import list_entries
 from netcrc.reading.surveys.roster import Roster, check_identifiers
 from netcrc.survey import SEED, trace_recruitment
@@ -15,13 +15,13 @@ _CHECK = "Check them against the coupon log."
 
 
 def read_recruiters(
-    roster: Roster, codes: Ints, canonical: Ints, left_out: Ints, options: Options
+    roster: Roster, codes: Ints, canonical: Ints, left_out: Ints, options: ReadingOptions
 ) -> tuple[Ints | None, tuple[Finding, ...]]:
     if "recruiter" in roster.roles:
         recruiter, rows, findings = _from_recruiters(roster, codes, canonical, left_out)
     elif "issued" in roster.roles:
         recruiter, rows, findings = _from_coupons(roster, options)
-    elif options.coupon:
+    elif options.asked.get("coupon"):
         raise unclear([roster], "no column is recognised as the coupons that were issued.", "issued")
     else:
         return None, ()
@@ -52,6 +52,7 @@ def _from_recruiters(
         "the recruiter of this participant is not in the file.",
         "Add the recruiter's row, or leave the cell empty if this participant is a seed. "
         "If a word marks the seeds, name it with --missing.",
+        option="missing",
     )
     shift = 1 - SEED  # so that 0 is left for a row without an answer
     shifted, rows = roster.per_participant(np.where(answers != 0, recruiter_on_row + shift, 0), column, "recruiters")
@@ -67,7 +68,7 @@ def _from_recruiters(
     return np.where(is_own_recruiter, SEED, recruiter), rows, findings
 
 
-def _from_coupons(roster: Roster, options: Options) -> tuple[Ints, Ints, tuple[Finding, ...]]:
+def _from_coupons(roster: Roster, options: ReadingOptions) -> tuple[Ints, Ints, tuple[Finding, ...]]:
     (column,) = roster.roles.get("coupon", roster.roles["participant"])  # the coupon's number often serves as the id
     brought, rows = roster.per_participant(roster.answers(column), column, "coupons")
     before = len(roster.sheet.findings)

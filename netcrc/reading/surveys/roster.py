@@ -86,4 +86,5 @@ def check_identifiers(roster: Roster, row: Ints, word: Ints, ask_zeros: bool) ->
                 "two identifiers differ only by leading zeros, as 007 does from 7.",
                 "If a spreadsheet dropped the zeros, add --leading-zeros ignore. "
                 "If these are different people, add --leading-zeros keep.",
+                option="leading_zeros",
             )
