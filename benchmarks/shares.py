@@ -12,7 +12,7 @@ from RDSTools import RDSdata, RDSmean
 import netcrc
 from netcrc.simulation.designs import RespondentDriven
 from netcrc.simulation.kinds import population_of_kind
-from netcrc.simulation.surveys import conduct
+from netcrc.simulation.surveys import simulate_answers
 from netcrc.simulation.traits import Trait, as_grouping, with_trait
 
 PARTICIPANTS, COUPONS = 500, 3
@@ -33,7 +33,7 @@ def seconds(job: Callable[[], object], repeats: int = 3) -> float:
 def simulated_survey() -> netcrc.Survey:
     network = with_trait(population_of_kind("districts", 3000, rng=1), Trait(0.2, 0.3, 1.4), np.random.default_rng(1))
     design = RespondentDriven(PARTICIPANTS, seeds=10, coupons=COUPONS, uptake=0.6)
-    answers = conduct(network, design, netcrc.ReportingErrors(list_limit=5), 1)
+    answers = simulate_answers(network, design, netcrc.ReportingErrors(list_limit=5), 1)
     has = network.attributes["trait"][answers.sample.people]
     return replace(answers.to_survey(), groupings={"trait": as_grouping(has)})
 

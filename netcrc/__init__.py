@@ -9,11 +9,11 @@ if TYPE_CHECKING:
     from netcrc.estimators.shares import Share, estimate_share
     from netcrc.planning import plan_survey
     from netcrc.reading import read_survey
-    from netcrc.simulation.answers import ReportingErrors
     from netcrc.simulation.ergm.diagnostics import diagnose_trace
     from netcrc.simulation.ergm.model import ERGM
+    from netcrc.simulation.habits import ReportingErrors
     from netcrc.simulation.network_files import read_network
-    from netcrc.simulation.output.plots import plot_trace
+    from netcrc.simulation.plots import plot_trace
     from netcrc.simulation.surveys import rds, srs
     from netcrc.studies import run_study
     from netcrc.survey import Survey
@@ -47,7 +47,7 @@ _HOMES = {
     "ERGM": "netcrc.simulation.ergm.model",
     "InputError": "popsize",
     "NotEstimable": "popsize",
-    "ReportingErrors": "netcrc.simulation.answers",
+    "ReportingErrors": "netcrc.simulation.habits",
     "Share": "netcrc.estimators.shares",
     "Survey": "netcrc.survey",
     "__version__": "popsize",
@@ -56,7 +56,7 @@ _HOMES = {
     "estimate_share": "netcrc.estimators.shares",
     "estimate_size": "netcrc.analysis.size",
     "plan_survey": "netcrc.planning",
-    "plot_trace": "netcrc.simulation.output.plots",
+    "plot_trace": "netcrc.simulation.plots",
     "rds": "netcrc.simulation.surveys",
     "read_network": "netcrc.simulation.network_files",
     "read_survey": "netcrc.reading",

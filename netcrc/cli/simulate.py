@@ -53,7 +53,7 @@ def simulate(
     """
     from netcrc.cli import simulating
     from netcrc.cli.simulating import given
-    from netcrc.simulation.output.summary import as_json, as_text
+    from netcrc.simulation.output import as_json, as_text
     from popsize.seeds import seed_from
 
     of_population = simulating.PopulationFlags(

@@ -18,10 +18,9 @@ from netcrc.simulation.kinds import population_of_kind
 from netcrc.simulation.limits import population_size
 from netcrc.simulation.network import Network
 from netcrc.simulation.network_files import read_network
-from netcrc.simulation.output.files import name_people, network_file, survey_csv
-from netcrc.simulation.output.plots import MOST_DRAWN, picture_bytes, plot_survey, plot_trace
-from netcrc.simulation.output.summary import summarise
-from netcrc.simulation.surveys import conduct
+from netcrc.simulation.output import name_people, network_file, summarise, survey_csv
+from netcrc.simulation.plots import MOST_DRAWN, picture_bytes, plot_survey, plot_trace
+from netcrc.simulation.surveys import simulate_answers
 from netcrc.simulation.traits import Trait, with_trait
 from popsize.results import Finding, InputError
 
@@ -142,7 +141,7 @@ def run(
 
     if trait:
         network = with_trait(network, trait, np.random.default_rng(for_trait))
-    answers = conduct(network, design, errors, for_survey)
+    answers = simulate_answers(network, design, errors, for_survey)
     contents |= _survey_files(network, answers, outputs, for_files)
     for path, content in contents.items():  # only now, so that Ctrl-C leaves no new file beside an old one
         write_file(path, content)

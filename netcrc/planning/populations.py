@@ -10,8 +10,7 @@ import numpy as np
 from netcrc.planning.assumptions import Assumptions
 from netcrc.simulation.ergm.model import ERGM
 from netcrc.simulation.habits import ReportingErrors
-from netcrc.simulation.kinds import population_of_kind
-from netcrc.simulation.kinds.naming import unevenly_recalled
+from netcrc.simulation.kinds import population_of_kind, unevenly_recalled
 from netcrc.simulation.network import Network
 from netcrc.simulation.traits import Trait, with_trait
 from popsize.results import InputError

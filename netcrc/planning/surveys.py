@@ -12,10 +12,10 @@ from netcrc.estimators.estimation import Estimation
 from netcrc.estimators.shares import estimate_share
 from netcrc.planning.populations import TRAIT, Populations
 from netcrc.simulation.answers import interview
-from netcrc.simulation.designs import Draw, RespondentDriven, SamplingDesign
+from netcrc.simulation.designs import RespondentDriven, Sample, SamplingDesign
 from netcrc.simulation.habits import ReportingErrors
 from netcrc.simulation.network import Network
-from netcrc.simulation.town import Town, settle
+from netcrc.simulation.population import TargetPopulation, assign_habits
 from netcrc.simulation.traits import LEVELS, as_grouping
 from netcrc.survey import SEED, Survey
 from popsize.arrays import Floats
@@ -23,7 +23,7 @@ from popsize.bootstrap import Settings
 from popsize.results import NotEstimable
 
 Quantity: TypeAlias = Literal["size", "share"]
-_NETWORK, _TOWN, _RECRUITMENT, _INTERVIEWS, _HABITS = range(1, 6)  # a stream of random numbers for each
+_NETWORK, _PEOPLE, _RECRUITMENT, _INTERVIEWS, _HABITS = range(1, 6)  # a stream of random numbers for each
 _SETTINGS = Settings(0.95, 200, 0)  # the level, resamples and seed of a size's interval
 _RESAMPLES = 200  # for a share's interval
 
@@ -84,39 +84,39 @@ def run_task(task: Task) -> tuple[tuple[int, int], dict[Setup, Floats]]:
     recruits = max((setup.participants * task.surveys[setup] for setup in by_coupon), default=0)
 
     @cache
-    def town_with(conduct: ReportingErrors) -> Town:
-        town = settle(network, conduct, stream(_TOWN))
-        if town.minds and recruits > network.size / 4:  # all at once is then quicker than wave by wave
-            town.minds.think(np.arange(network.size))
-        return town
+    def population_with(behaviour: ReportingErrors) -> TargetPopulation:
+        population = assign_habits(network, behaviour, stream(_PEOPLE))
+        if population.salience and recruits > network.size / 4:  # all at once is then quicker than wave by wave
+            population.salience.draw_for(np.arange(network.size))
+        return population
 
     habits_of = {}
     for setup in task.surveys:
         habits = task.populations.local_habits(setup.habits, stream(_HABITS))
-        # Their conduct is what people do whatever the form asks.
+        # Their behaviour is what people do whatever the form asks.
         habits_of[setup] = habits, replace(habits, list_limit=None, check_question=False)
 
     scores: dict[Setup, list[Score]] = {setup: [] for setup in task.surveys}
     for turn in range(max(task.surveys.values())):
         due = [setup for setup, surveys in task.surveys.items() if turn < surveys]
-        draws: dict[tuple[ReportingErrors, SamplingDesign], Draw] = {}
+        draws: dict[tuple[ReportingErrors, SamplingDesign], Sample] = {}
         for setup in sorted(due, key=lambda setup: -setup.participants):
-            habits, conduct = habits_of[setup]
-            recruitment = conduct, replace(setup.design, participants=network.size)
+            habits, behaviour = habits_of[setup]
+            recruitment = behaviour, replace(setup.design, participants=network.size)
             if recruitment not in draws:
-                draws[recruitment] = setup.design.draw(town_with(conduct), stream(_RECRUITMENT, turn))
-            town = replace(town_with(conduct), habits=habits)
+                draws[recruitment] = setup.design.draw(population_with(behaviour), stream(_RECRUITMENT, turn))
+            population = replace(population_with(behaviour), habits=habits)
             sample = _first(draws[recruitment], setup.participants)
-            scores[setup].append(_score(setup, town, sample, stream(_INTERVIEWS, turn)))
+            scores[setup].append(_score(setup, population, sample, stream(_INTERVIEWS, turn)))
     return (task.populations.size, task.number), {setup: np.array(rows) for setup, rows in scores.items()}
 
 
-def _first(sample: Draw, participants: int) -> Draw:
-    return Draw(sample.people[:participants], None if sample.recruiter is None else sample.recruiter[:participants])
+def _first(sample: Sample, participants: int) -> Sample:
+    return Sample(sample.people[:participants], None if sample.recruiter is None else sample.recruiter[:participants])
 
 
-def _score(setup: Setup, town: Town, sample: Draw, rng: np.random.Generator) -> Score:
-    network, survey = town.network, interview(town, sample, rng).to_survey()
+def _score(setup: Setup, population: TargetPopulation, sample: Sample, rng: np.random.Generator) -> Score:
+    network, survey = population.network, interview(population, sample, rng).to_survey()
     seen = min(survey.observed / network.size, 1)
     died = isinstance(setup.design, RespondentDriven) and np.sum(sample.recruiter == SEED) > setup.design.seeds
     try:
@@ -136,7 +136,7 @@ def _size_errors(survey: Survey, network: Network) -> tuple[float, float, float,
 
 
 def _share_errors(
-    survey: Survey, network: Network, sample: Draw, rng: np.random.Generator
+    survey: Survey, network: Network, sample: Sample, rng: np.random.Generator
 ) -> tuple[float, float, float, bool]:
     has_trait = network.attributes[TRAIT]
     answered = replace(survey, groupings={TRAIT: as_grouping(has_trait[sample.people])})

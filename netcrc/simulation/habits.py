@@ -35,7 +35,7 @@ def _check(habit: Field[Any], value: object) -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Manner:
+class NuisanceParameters:
     """The finer shape of the habits. Nobody knows it, so the fit of the recommended size draws it anew each time."""
 
     shared_friends: float = _amount(0.8, "how much friends in common add to closeness", 3)
@@ -47,7 +47,7 @@ class Manner:
     refuser_reach: int = _count(1, "how many ties far refusal spreads", 0, 10)
     refuser_degree: float = _amount(0, "how much likelier the sociable are to refuse", 2, -2)
     seed_reach: int = _count(3, "how many ties from the one place a seed may be", 1, 100)
-    volunteer_quarter: float = _amount(0, "the share of the town that is five times as keen to volunteer")
+    volunteer_quarter: float = _amount(0, "the share of the population that is five times as keen to volunteer")
     no_code_reach: int = _count(0, "how many ties far the lack of a code spreads", 0, 10)
     no_code_degree: float = _amount(0, "how much likelier the sociable are to lack a code", 2, -2)
     codes_withheld: bool = _switch("whether those who give no code of their own can still be named")
@@ -107,7 +107,7 @@ class ReportingErrors:
     degree_rounding: float = _amount(0.0, "the share who round their degree")
     degree_cap: int | None = _count(None, "the highest degree that the form takes")
     degree_missing: float = _amount(0.0, "the share who give no degree")
-    manner: Manner = field(default=Manner(), repr=False)
+    manner: NuisanceParameters = field(default=NuisanceParameters(), repr=False)
 
     def __post_init__(self) -> None:
         for name, habit in HABITS.items():
@@ -121,7 +121,7 @@ class ReportingErrors:
         return cls(**{**FIELD_HABITS, **changes})
 
     @property
-    def choosy(self) -> bool:
+    def has_recall_order(self) -> bool:
         """Whether some friends come to mind before others."""
         return bool(self.closest_first or self.best_known_first)
 

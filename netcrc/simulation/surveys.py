@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from netcrc.simulation.answers import Answers, ReportingErrors, interview
+from netcrc.simulation.answers import Answers, interview
 from netcrc.simulation.designs import RespondentDriven, SamplingDesign, SimpleRandom
-from netcrc.simulation.habits import NO_HABITS
+from netcrc.simulation.habits import NO_HABITS, ReportingErrors
 from netcrc.simulation.network import Population, as_network
-from netcrc.simulation.town import settle
+from netcrc.simulation.population import assign_habits
 from netcrc.survey import Survey
 from popsize.results import InputError
 from popsize.seeds import Rng, seed_from
@@ -14,7 +14,7 @@ from popsize.seeds import Rng, seed_from
 
 def srs(population: Population, participants: int, *, errors: ReportingErrors | None = None, rng: Rng = None) -> Survey:
     """Survey a simple random sample of a networkx graph or a `Network`. Each participant names their friends."""
-    return conduct(population, SimpleRandom(participants), errors, rng).to_survey()
+    return simulate_answers(population, SimpleRandom(participants), errors, rng).to_survey()
 
 
 def rds(
@@ -39,12 +39,14 @@ def rds(
     In a directed graph coupons pass either way along a tie, while people name only those whom they point to.
     """
     design = RespondentDriven(participants, seeds, coupons, uptake, seeds_by_degree, reseed, delays)
-    return conduct(population, design, errors, rng).to_survey()
+    return simulate_answers(population, design, errors, rng).to_survey()
 
 
-def conduct(population: Population, design: SamplingDesign, errors: ReportingErrors | None, rng: Rng) -> Answers:
+def simulate_answers(
+    population: Population, design: SamplingDesign, errors: ReportingErrors | None, rng: Rng
+) -> Answers:
     if not isinstance(errors, ReportingErrors | None):
         raise InputError("Give the errors as, for example, netcrc.ReportingErrors(recall=0.8).")
     generator = np.random.default_rng(seed_from(rng))
-    town = settle(as_network(population), errors or NO_HABITS, generator)
-    return interview(town, design.draw(town, generator), generator)
+    target = assign_habits(as_network(population), errors or NO_HABITS, generator)
+    return interview(target, design.draw(target, generator), generator)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from netcrc.simulation.ergm.model import ERGM
-from netcrc.simulation.ergm.targets import Targets
+from netcrc.simulation.ergm.moments import Targets
 from netcrc.simulation.kinds import KINDS, population_of_kind
 from netcrc.simulation.limits import population_size
 from netcrc.simulation.network import Network, as_network

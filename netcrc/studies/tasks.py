@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netcrc.simulation.network import Network
-from netcrc.simulation.surveys import conduct
+from netcrc.simulation.surveys import simulate_answers
 from netcrc.simulation.traits import Trait, as_grouping
 from netcrc.studies.batches import Batch, Exposed, Frequencies, Surveys
 from netcrc.studies.count_models import ExposureModel, TableModel
@@ -131,7 +131,7 @@ def _survey_batch(networks: Sequence[Network], trait: Trait | None, scenario: Sc
     surveys = []
     for network, seed in zip(networks, seeds, strict=True):
         with located(scenario.design_entry.where):
-            answers = conduct(network, scenario.design, scenario.errors, seed)
+            answers = simulate_answers(network, scenario.design, scenario.errors, seed)
         survey = answers.to_survey()
         if trait:
             has_trait = network.attributes[trait.name][answers.sample.people]

@@ -10,11 +10,10 @@ from numpy.random import Generator
 from netcrc.estimators.calibrated import FEWEST_PARTICIPANTS
 from netcrc.simulation.designs import SimpleRandom
 from netcrc.simulation.habits import ReportingErrors
-from netcrc.simulation.kinds import KINDS, LARGEST_ERGM, population
-from netcrc.simulation.kinds.chance import sometimes
+from netcrc.simulation.kinds import KINDS, LARGEST_ERGM, draw_population
 from netcrc.simulation.network import Network
-from netcrc.simulation.surveys import conduct
-from netcrc.simulation.variety import CONDUCT, any_design, any_habits, pick
+from netcrc.simulation.prior import RESPONSE_MODELS, draw_design, draw_habits, pick, sometimes
+from netcrc.simulation.surveys import simulate_answers
 from netcrc.survey import Design, Survey
 
 SMALLEST, LARGEST = 40, 50_000
@@ -46,19 +45,19 @@ def cases(seed: int, number: int) -> Iterator[Case]:
     possible = (sample_sizes >= FEWEST_PARTICIPANTS) & (sample_sizes <= min(_MOST_SAMPLED * size, _MOST_PARTICIPANTS))
     if not possible.any():
         return
-    network = population(kind, size, rng)
+    network = draw_population(kind, size, rng)
     for participants in sample_sizes[possible].tolist():
         if participants <= _MOST_SAMPLED * network.size:
             yield case(kind, network, participants, rng)
 
 
 def case(kind: str, network: Network, participants: int, rng: Generator) -> Case:
-    plan, manners = any_design(participants, rng), pick(CONDUCT, rng)
-    habits = any_habits(manners, network.size, rng)
+    plan, manners = draw_design(participants, rng), pick(RESPONSE_MODELS, rng)
+    habits = draw_habits(manners, network.size, rng)
     design: Design = "srs" if isinstance(plan, SimpleRandom) else "rds"
     if participants > 0.95 * (1 - habits.refusers) * network.size:
         habits = replace(habits, refusers=0)
-    answers = conduct(network, plan, habits, rng)
+    answers = simulate_answers(network, plan, habits, rng)
     survey = answers.to_survey()
     if design == "rds" and sometimes(rng, 0.03):  # the recruiters were not recorded
         survey = replace(survey, recruiter=None, check=None)

@@ -1,4 +1,7 @@
-"""One Markov chain over networks: its memory, its tuning, its burn-in and its guard against degeneracy."""
+"""One Markov chain over networks: its memory, its burn-in, its guard against degeneracy and its proposal.
+
+Any proposal is exact; one that resembles the model mixes fast.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -7,11 +10,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from netcrc.simulation.ergm import toggling
+from netcrc.simulation.ergm import metropolis
 from netcrc.simulation.ergm.diagnostics import autocorrelation_time, too_dense, too_sparse, unsettled
-from netcrc.simulation.ergm.proposals import tickets_for, tuned
-from netcrc.simulation.ergm.terms import Term, pair_odds
-from netcrc.simulation.ergm.toggling import BLOCK, DEGREE, DYADWISE, EDGEWISE, Looks, State
+from netcrc.simulation.ergm.metropolis import BLOCK, DEGREE, DYADWISE, EDGEWISE, FULL_APPEAL, Looks, Proposal, State
+from netcrc.simulation.ergm.terms import PairOdds, Term, pair_odds
 from netcrc.simulation.limits import LARGEST_DEGREE, LARGEST_MEAN_DEGREE, MOST_SHARED_PARTNERS
 from popsize.arrays import Floats, Ints
 from popsize.results import Finding
@@ -22,6 +24,7 @@ WORK_PER_CALL = 10**8  # places read before the kernel hands back, so that Ctrl-
 CENSUSES_PER_CALL = 1000
 MOST_LOOKS = 600  # at a default burn-in
 BURNIN_PARTS = 80  # a given burn-in is watched at this many points
+RARELY = 0.015  # the least chance that a draw is kept, which bounds the number of draws
 
 
 class Chain:
@@ -47,7 +50,7 @@ class Chain:
         self.state = _empty_state(_room_for(np.bincount(ties.ravel(), minlength=size)))
         self.state.seed[0] = np.random.default_rng(seed).integers(2**64, dtype=np.uint64)
         if len(ties):
-            toggling.add_ties(self.state, np.ascontiguousarray(ties, np.uint32))
+            metropolis.add_ties(self.state, np.ascontiguousarray(ties, np.uint32))
         self._weigh_census()
         self.proposal = tickets_for(self.odds)
         self.tune()
@@ -60,6 +63,11 @@ class Chain:
     def turnover(self) -> int:
         """The steps that a turnover takes at present."""
         return round(max(2 * self.tie_count / max(self.acceptance, 0.05), self.size))
+
+    @property
+    def two_path_weight(self) -> float:
+        """What a pair's first shared partner adds to a network's log probability."""
+        return float(self.weights[0, DYADWISE])
 
     def ties(self) -> Ints:
         return self.state.owner[: 2 * self.tie_count].astype(np.int64).reshape(-1, 2)
@@ -106,7 +114,7 @@ class Chain:
             batch, since_look = min(steps - done, self._batch, CENSUSES_PER_CALL * every), done % every
             censuses = np.empty(((since_look + batch) // every, *self.state.census.shape), np.int64)
             looks = Looks(min(every - since_look, batch + 1), min(every, batch), censuses)
-            taken, toggled, full = toggling.run(self.state, self.weights, self.odds, self.proposal, batch, looks)
+            taken, toggled, full = metropolis.run(self.state, self.weights, self.odds, self.proposal, batch, looks)
             done, toggles = done + taken, toggles + toggled
             if looked := (since_look + taken) // every:
                 seen.append(self._from_censuses(censuses[:looked]))
@@ -169,7 +177,7 @@ class Chain:
 
     def _burn_in(self, burnin: int | None, interval: int | None) -> tuple[tuple[Finding, ...], int]:
         """Returns what it showed, and the interval to go on with."""
-        recent = self._settle() if burnin is None else self._spend(burnin)
+        recent = self._run_until_stationary() if burnin is None else self._run_for(burnin)
         findings = unsettled(self.names, recent)
         if not findings and burnin is not None and burnin < 2 * self.turnover:
             message = "The burn-in was too short for the chain to leave its empty start behind."
@@ -190,7 +198,7 @@ class Chain:
         self.tune()
         return self.statistics()
 
-    def _spend(self, steps: int) -> Floats:
+    def _run_for(self, steps: int) -> Floats:
         draws = [self.warm((steps + part) // BURNIN_PARTS) for part in range(BURNIN_PARTS)]
         return np.array(draws[BURNIN_PARTS // 2 :])
 
@@ -199,7 +207,7 @@ class Chain:
         """Steps between looks at the burn-in. A large network has little noise, so closer looks will do."""
         return self.turnover // 2 if self.turnover > 100_000 else self.turnover
 
-    def _settle(self) -> Floats:
+    def _run_until_stationary(self) -> Floats:
         """Looks at the chain until the later half of them shows no drift. Returns that half."""
         draws: list[Floats] = []
         while len(draws) < MOST_LOOKS:
@@ -239,3 +247,73 @@ def _empty_state(room: Ints) -> State:
         marked=np.zeros(size + 1, np.uint8),
         moved=np.zeros(2 * room.max() + 2, np.uint32),
     )
+
+
+def tickets_for(odds: PairOdds) -> Proposal:
+    """Tie/no-tie, with more tickets for sociable people and a grouping for each trait that is matched."""
+    size = len(odds.person)
+    held = np.ones(size, np.int64)
+    if np.ptp(odds.person):
+        sociability = np.exp(odds.person - odds.person.max())
+        held = np.maximum(1, np.round(4 * sociability / sociability.mean())).astype(np.int64)
+    groupings = [np.zeros(size, np.int64), *odds.traits[odds.same != 0].astype(np.int64)]
+    tickets, starts, sizes = [], [], []
+    for group in groupings:
+        order, in_group = np.argsort(group, kind="stable"), np.bincount(group, held)
+        tickets.append(np.repeat(order, held[order]))
+        starts.append((np.cumsum(in_group) - in_group)[group])
+        sizes.append(in_group[group])
+    return Proposal(
+        triangle_moves=0.0,
+        to_drop=np.ones((2, 2)),
+        appeal=np.array([FULL_APPEAL]),
+        total_appeal=np.array([FULL_APPEAL * held.sum()]),
+        held=held,
+        share=np.full(len(groupings), 1 / len(groupings)),
+        tickets=np.array(tickets, np.uint32),
+        group_start=np.array(starts, np.uint32),
+        group_size=np.array(sizes, np.uint32),
+    )
+
+
+def tuned(proposal: Proposal, state: State, weights: Floats) -> Proposal:
+    """Each tie is offered about as readily as the model takes it, so that most proposals succeed."""
+    proposal = with_appeal(proposal._replace(share=_share_of_ties(proposal, state)), state, _appeal(state, weights))
+    if not weights[:, EDGEWISE:].any():
+        return proposal._replace(triangle_moves=0.0, to_drop=np.ones((2, 2)))
+    size = len(state.degree)
+    ties_inside = (int(state.census[0, EDGEWISE]) + 0.5) / (int(state.ties[0]) + 1)
+    pairs_inside = (int(state.census[0, DYADWISE]) + 0.5) / (size * (size - 1) / 2 + 1)
+    # Moves at large should drop ties in triangles as often as they happen to offer one.
+    odds_ratio = pairs_inside / (1 - pairs_inside) * (1 - ties_inside) / ties_inside
+    to_drop = np.array([[1.0, np.clip(odds_ratio, RARELY, 1)], [RARELY, 1.0]])
+    # Moves in triangles fail more often, so they get a little more than their share.
+    return proposal._replace(triangle_moves=min(0.9, 0.1 + ties_inside), to_drop=to_drop)
+
+
+def with_appeal(proposal: Proposal, state: State, appeal: Ints) -> Proposal:
+    of_people = appeal[np.minimum(state.degree, len(appeal) - 1)]
+    return proposal._replace(appeal=appeal, total_appeal=np.array([proposal.held @ of_people]))
+
+
+def _appeal(state: State, weights: Floats) -> Ints:
+    """By degree, how much the model favours one more tie to a stranger."""
+    log_appeal = weights[:, DEGREE] + np.arange(len(weights)) * weights[0, DYADWISE]
+    # The keenest tenth are all kept: to tell them apart would mean turning most of the others away.
+    rank = len(state.degree) * 9 // 10
+    keen = np.partition(log_appeal[state.degree], rank)[rank]
+    return np.rint(FULL_APPEAL * np.exp(np.clip(log_appeal - keen, np.log(RARELY), 0))).astype(np.int64)
+
+
+def _share_of_ties(proposal: Proposal, state: State) -> Floats:
+    """For each grouping, about the share of ties for which it is the finest that holds both people."""
+    if len(proposal.share) == 1:
+        return np.ones(1)
+    ties = int(state.ties[0])
+    groups = proposal.group_start[:, state.owner[: 2 * ties]]
+    finest_last = np.argsort(-proposal.group_size.mean(axis=1), kind="stable")
+    finest = np.zeros(ties, np.int64)
+    for row in finest_last:
+        finest[groups[row, ::2] == groups[row, 1::2]] = row
+    share = np.bincount(finest, minlength=len(groups)) + 0.05 * ties + 1
+    return share / share.sum()

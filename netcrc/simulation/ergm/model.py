@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from netcrc.simulation.ergm.diagnostics import too_sparse
 from netcrc.simulation.ergm.independent import independent_ties
-from netcrc.simulation.ergm.spelling import parse_term, single_terms
+from netcrc.simulation.ergm.parsing import parse_term, single_terms
 from netcrc.simulation.ergm.terms import PIATEK_BOHNING, Term, pair_odds
 from netcrc.simulation.limits import population_size, whole_number
 from netcrc.simulation.network import Attributes, Network, Population, as_network, from_ties
@@ -68,19 +68,15 @@ class ERGM:
         deviation of the log of people's propensity for ties. With `districts`, which are equal in size, a
         share `within` of the ties stays inside one.
         """
-        from netcrc.simulation.ergm.targets import Targets, first_guess
+        from netcrc.simulation.ergm.moments import Targets, first_guess, solve_expectations, stochastic_approximation
 
         targets, seed = Targets(size, mean_degree, clustering, sociability, districts, within), seed_from(rng)
         generator = np.random.default_rng(seed)
         guess, attributes = first_guess(targets, generator)
         rough = cls(guess, attributes)
         if _are_independent(rough._terms(int(size))):
-            from netcrc.simulation.ergm.solving import solve
-
-            return cls(solve(targets, guess, attributes, generator), attributes)
-        from netcrc.simulation.ergm.steering import steer
-
-        return cls(steer(rough._chain(int(size), seed, progress), targets), attributes)
+            return cls(solve_expectations(targets, guess, attributes, generator), attributes)
+        return cls(stochastic_approximation(rough._chain(int(size), seed, progress), targets), attributes)
 
     def simulate(
         self, size: int, *, burnin: int | None = None, interval: int | None = None, rng: Rng = None

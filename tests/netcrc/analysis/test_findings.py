@@ -7,11 +7,12 @@ from support import CASE_STUDY, codes, lists_with, random_network, survey_of
 import netcrc
 from netcrc.analysis.findings import review
 from netcrc.estimators.estimation import Estimation
-from netcrc.simulation.answers import ReportingErrors, interview
-from netcrc.simulation.designs import Draw
+from netcrc.simulation.answers import interview
+from netcrc.simulation.designs import Sample
+from netcrc.simulation.habits import ReportingErrors
 from netcrc.simulation.network import from_ties
+from netcrc.simulation.population import TargetPopulation
 from netcrc.simulation.surveys import rds, srs
-from netcrc.simulation.town import Town
 from popsize.bootstrap import Settings
 
 NETWORK = random_network(600, 8, unevenness=0.6)
@@ -25,7 +26,7 @@ def found(survey):
 def volunteers(network, participants, rng):
     rng = np.random.default_rng(rng)
     keenest = np.argsort(rng.exponential(1 / (network.degree + 0.1) ** 2))[:participants]
-    return interview(Town(network, ReportingErrors()), Draw(keenest), rng).to_survey()
+    return interview(TargetPopulation(network, ReportingErrors()), Sample(keenest), rng).to_survey()
 
 
 @pytest.mark.parametrize(

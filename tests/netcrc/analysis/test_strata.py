@@ -8,7 +8,7 @@ import netcrc
 from netcrc.analysis.shares.run import break_down
 from netcrc.estimators.estimation import Estimation
 from netcrc.simulation.designs import RespondentDriven, SimpleRandom
-from netcrc.simulation.surveys import conduct
+from netcrc.simulation.surveys import simulate_answers
 from netcrc.survey import Grouping
 from popsize.bootstrap import Settings
 
@@ -45,7 +45,7 @@ def test_people_named_from_two_strata_are_shared_in_proportion():
 def two_sides(design, inside, rng):
     """Of 1,200 people, the 400 in the first of three districts are one side."""
     network = random_network(1200, 8, districts=3, inside=inside, unevenness=0.4)
-    answers = conduct(network, design, None, rng)
+    answers = simulate_answers(network, design, None, rng)
     side = Grouping(("first", "rest"), np.minimum(answers.sample.people % 3, 1))
     return replace(answers.to_survey(), groupings={"side": side})
 

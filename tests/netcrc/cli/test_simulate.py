@@ -10,9 +10,9 @@ import netcrc
 from netcrc.simulation.designs import RespondentDriven, SimpleRandom
 from netcrc.simulation.network import as_network
 from netcrc.simulation.network_files import read_network
-from netcrc.simulation.output.files import name_people, survey_csv
-from netcrc.simulation.output.plots import plot_survey
-from netcrc.simulation.surveys import conduct
+from netcrc.simulation.output import name_people, survey_csv
+from netcrc.simulation.plots import plot_survey
+from netcrc.simulation.surveys import simulate_answers
 from netcrc.survey.captures import count_captures
 
 SMALL = ("simulate", "--size", 100, "--participants", 30, "--out", "survey.csv")
@@ -39,7 +39,7 @@ def test_analyse_reads_what_simulate_writes(run, design):
 def test_the_file_holds_the_survey_that_python_gives(write, collision_rate):
     network = as_network(nx.gnp_random_graph(120, 0.04, 1))
     errors = netcrc.ReportingErrors(recall=0.7, degree_noise=0.3, typo_rate=0.1, collision_rate=collision_rate)
-    answers = conduct(network, RespondentDriven(50), errors, 1)
+    answers = simulate_answers(network, RespondentDriven(50), errors, 1)
     path = write(survey_csv(network, answers, name_people(network, answers.sample, 1)))
     made, read = answers.to_survey(), netcrc.read_survey(path, collision_rate=collision_rate or None)
     assert count_captures(read) == count_captures(made)
@@ -93,7 +93,7 @@ def test_own_terms_and_dying_chains_are_reported(run):
 
 def test_a_large_network_is_drawn_only_around_its_sample():
     network = as_network(nx.cycle_graph(5000))
-    (ax,) = plot_survey(network, conduct(network, SimpleRandom(1), None, 1).sample, 1).axes
+    (ax,) = plot_survey(network, simulate_answers(network, SimpleRandom(1), None, 1).sample, 1).axes
     assert "only they and their friends" in ax.figure.get_suptitle()
     assert [len(dots.get_offsets()) for dots in ax.collections[1:]] == [2, 1]
 

@@ -15,7 +15,7 @@ from netcrc.estimators.fitting import fit, score
 from netcrc.estimators.fitting.cases import cases
 from netcrc.estimators.fitting.examples import SEED
 from netcrc.estimators.fitting.training import train
-from netcrc.simulation.answers import ReportingErrors
+from netcrc.simulation.habits import ReportingErrors
 from netcrc.simulation.surveys import rds, srs
 
 

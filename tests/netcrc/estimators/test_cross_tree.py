@@ -8,7 +8,7 @@ from support import random_network, survey_of
 
 import netcrc
 from netcrc.estimators.cross_tree import CROSS_METHODS
-from netcrc.simulation.answers import ReportingErrors
+from netcrc.simulation.habits import ReportingErrors
 from netcrc.simulation.surveys import rds, srs
 
 

@@ -13,9 +13,9 @@ POPULATIONS = populations_of(400, assume({"size": 400, "mean_degree": 10, "kind"
 def test_one_long_survey_serves_the_shorter_ones_and_other_forms(monkeypatch):
     samples, interview = {}, surveys.interview
 
-    def watch(town, sample, rng):
-        samples[len(sample.people), town.habits.list_limit] = sample.people.tolist()
-        return interview(town, sample, rng)
+    def watch(population, sample, rng):
+        samples[len(sample.people), population.habits.list_limit] = sample.people.tolist()
+        return interview(population, sample, rng)
 
     monkeypatch.setattr(surveys, "interview", watch)
     long = Setup("size", RespondentDriven(120), ReportingErrors.field())

@@ -10,7 +10,7 @@ import netcrc
 from netcrc import ReportingErrors
 from netcrc.simulation.designs import RespondentDriven, SimpleRandom
 from netcrc.simulation.network import as_network
-from netcrc.simulation.surveys import conduct
+from netcrc.simulation.surveys import simulate_answers
 
 REGULAR = as_network(nx.circulant_graph(2000, range(1, 11)))  # 20 ties each
 any_errors = st.builds(
@@ -23,13 +23,13 @@ any_errors = st.builds(
 
 
 def census(**errors):
-    return conduct(REGULAR, SimpleRandom(2000), ReportingErrors(**errors), rng=1)
+    return simulate_answers(REGULAR, SimpleRandom(2000), ReportingErrors(**errors), rng=1)
 
 
 @given(st.integers(0, 999), st.floats(0, 0.4), st.booleans(), st.sampled_from([SimpleRandom, RespondentDriven]))
 def test_perfect_answers_give_the_tables_of_a_plain_count(seed, density, directed, design):
     graph = nx.gnp_random_graph(25, density, seed, directed)
-    answers = conduct(graph, design(9), None, seed)
+    answers = simulate_answers(graph, design(9), None, seed)
     people = answers.sample.people.tolist()
     assert tables_of(answers.to_survey()) == plain_tables({person: list(graph[person]) for person in people})
     assert answers.degree.tolist() == [graph.to_undirected().degree[person] for person in people]
@@ -38,10 +38,10 @@ def test_perfect_answers_give_the_tables_of_a_plain_count(seed, density, directe
 @given(st.integers(0, 999), any_errors)
 def test_imperfect_answers_still_make_a_sound_survey(seed, errors):
     graph = nx.gnp_random_graph(25, 0.2, seed)
-    answers = conduct(graph, RespondentDriven(9), errors, seed)
+    answers = simulate_answers(graph, RespondentDriven(9), errors, seed)
     survey = answers.to_survey()
     assert all(
-        n >= 25 or graph.has_edge(p, n) for p, n in zip(answers.own[answers.nominator], answers.named, strict=True)
+        n >= 25 or graph.has_edge(p, n) for p, n in zip(answers.own_code[answers.nominator], answers.named, strict=True)
     )
     pairs = list(zip(survey.nominator.tolist(), survey.nominee.tolist(), strict=True))
     assert len(set(pairs)) == len(pairs)
@@ -59,7 +59,7 @@ def test_forgetting_shortens_lists_and_not_the_degree():
 def test_a_capped_list_is_a_random_choice_of_friends():
     answers = census(list_limit=5)
     assert set(np.bincount(answers.nominator)) == {5}
-    offsets = np.unique((answers.named - answers.own[answers.nominator]) % 2000, return_counts=True)[1]
+    offsets = np.unique((answers.named - answers.own_code[answers.nominator]) % 2000, return_counts=True)[1]
     assert len(offsets) == 20
     assert chisquare(offsets).pvalue > 1e-3
 

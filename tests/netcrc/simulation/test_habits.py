@@ -8,20 +8,20 @@ from support import random_network
 import netcrc
 from netcrc import InputError, ReportingErrors
 from netcrc.simulation.designs import RespondentDriven, SimpleRandom
-from netcrc.simulation.habits import Manner, read_habits
-from netcrc.simulation.kinds import KINDS, population, population_of_kind
+from netcrc.simulation.habits import NuisanceParameters, read_habits
+from netcrc.simulation.kinds import KINDS, draw_population, population_of_kind
 from netcrc.simulation.network import as_network
-from netcrc.simulation.output.files import name_people, survey_csv
-from netcrc.simulation.surveys import conduct
-from netcrc.simulation.town import settle
-from netcrc.simulation.variety import any_design, any_habits
+from netcrc.simulation.output import name_people, survey_csv
+from netcrc.simulation.population import assign_habits
+from netcrc.simulation.prior import draw_design, draw_habits
+from netcrc.simulation.surveys import simulate_answers
 
-TOWN = random_network(3000, 12, unevenness=0.6)
+NETWORK = random_network(3000, 12, unevenness=0.6)
 RING = as_network(nx.circulant_graph(2000, range(1, 11)))  # nearer neighbours have more friends in common
 
 
-def survey(network=TOWN, design=None, **habits):
-    return conduct(network, design or SimpleRandom(network.size), ReportingErrors(**habits), rng=1)
+def survey(network=NETWORK, design=None, **habits):
+    return simulate_answers(network, design or SimpleRandom(network.size), ReportingErrors(**habits), rng=1)
 
 
 @given(st.integers(0, 999), st.floats(0, 0.5))
@@ -35,10 +35,10 @@ def test_shared_friends_are_those_of_networkx(seed, density):
 
 
 def test_the_best_known_come_first_in_proportion_to_their_ties():
-    answers = survey(best_known_first=1, list_limit=1, manner=Manner(charisma=0))
-    of_friends = TOWN.degree[TOWN.friend]
-    expected = np.bincount(TOWN.person, of_friends**2) / np.maximum(np.bincount(TOWN.person, of_friends), 1)
-    assert TOWN.degree[answers.named].mean() == pytest.approx(expected[expected > 0].mean(), rel=0.03)
+    answers = survey(best_known_first=1, list_limit=1, manner=NuisanceParameters(charisma=0))
+    of_friends = NETWORK.degree[NETWORK.friend]
+    expected = np.bincount(NETWORK.person, of_friends**2) / np.maximum(np.bincount(NETWORK.person, of_friends), 1)
+    assert NETWORK.degree[answers.named].mean() == pytest.approx(expected[expected > 0].mean(), rel=0.03)
 
 
 def test_the_closest_get_the_lists_and_the_coupons():
@@ -48,17 +48,17 @@ def test_the_closest_get_the_lists_and_the_coupons():
         steps = (answers.named - people[answers.nominator], (people - people[recruiter])[recruiter >= 0])
         return np.array([np.minimum(step % 2000, -step % 2000).mean() for step in steps])
 
-    assert (distances(closest_first=4, manner=Manner(chemistry=0)) < distances() - 0.7).all()
+    assert (distances(closest_first=4, manner=NuisanceParameters(chemistry=0)) < distances() - 0.7).all()
 
 
 @pytest.mark.parametrize("design", [SimpleRandom(600), RespondentDriven(600, delays=True)])
 def test_refusers_know_each_other_and_are_named_but_never_take_part(design):
     rng = np.random.default_rng(1)
-    town = settle(TOWN, ReportingErrors(refusers=0.3), rng)
-    assert town.refusing.sum() == 900
-    assert town.refusing[TOWN.friend[town.refusing[TOWN.person]]].mean() > 0.35
-    assert not town.refusing[design.draw(town, rng).people].any()
-    assert town.refusing[survey(design=design, refusers=0.3).named].mean() > 0.15
+    population = assign_habits(NETWORK, ReportingErrors(refusers=0.3), rng)
+    assert population.refusing.sum() == 900
+    assert population.refusing[NETWORK.friend[population.refusing[NETWORK.person]]].mean() > 0.35
+    assert not population.refusing[design.draw(population, rng).people].any()
+    assert population.refusing[survey(design=design, refusers=0.3).named].mean() > 0.15
 
 
 def test_too_many_refusers():
@@ -73,13 +73,13 @@ def test_seeds_from_one_place_are_within_reach_of_each_other():
 
 def test_volunteers_have_more_ties():
     keen = survey(design=SimpleRandom(150), volunteers=1).degree.mean()
-    assert keen == pytest.approx((TOWN.degree**2).mean() / TOWN.mean_degree, rel=0.1)
+    assert keen == pytest.approx((NETWORK.degree**2).mean() / NETWORK.mean_degree, rel=0.1)
 
 
 def test_people_with_no_code_are_never_named_and_leave_room_for_others():
     answers = survey(RING, no_code=0.25, list_limit=5)
     assert answers.has_code.mean() == 0.75
-    assert not np.isin(answers.named, answers.own[~answers.has_code]).any()
+    assert not np.isin(answers.named, answers.own_code[~answers.has_code]).any()
     assert len(answers.named) == 10_000
 
 
@@ -129,8 +129,8 @@ def test_inflated_rounded_capped_and_missing_degrees():
 @pytest.mark.parametrize("seed", range(25))
 def test_any_survey_reads_back_from_its_file(seed, write):
     rng = np.random.default_rng(seed)
-    network = population(rng.choice([kind for kind in KINDS if kind != "ergm"]), 400, rng)
-    answers = conduct(network, any_design(60, rng), any_habits("field", 400, rng), rng)
+    network = draw_population(rng.choice([kind for kind in KINDS if kind != "ergm"]), 400, rng)
+    answers = simulate_answers(network, draw_design(60, rng), draw_habits("field", 400, rng), rng)
     text = survey_csv(network, answers, name_people(network, answers.sample, 1))
     simulated, read = answers.to_survey(), netcrc.read_survey(write(text), collision_rate=answers.collision_rate)
     for name in ("nominator", "nominee", "recruiter", "degree", "check"):

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from netcrc.simulation.answers import ReportingErrors
 from netcrc.simulation.designs import RespondentDriven
-from netcrc.simulation.kinds import KINDS, log_uniform, population
+from netcrc.simulation.habits import ReportingErrors
+from netcrc.simulation.kinds import KINDS, draw_population
 from netcrc.simulation.network import Network
-from netcrc.simulation.surveys import conduct
+from netcrc.simulation.prior import log_uniform
+from netcrc.simulation.surveys import simulate_answers
 from netcrc.simulation.traits import Trait, as_grouping, with_trait
 from netcrc.survey import Survey
 from popsize.arrays import Bools
@@ -34,12 +35,12 @@ def cases(seed: int, number: int) -> Iterator[Case]:
     rng = np.random.default_rng([seed, number])
     kinds = {kind: weight for kind, weight in KINDS.items() if kind != "ergm"}  # it is slow, and has no districts
     kind = str(rng.choice(list(kinds), p=np.array(list(kinds.values())) / sum(kinds.values())))
-    network = population(kind, round(log_uniform(rng, 250, 8000)), rng)
+    network = draw_population(kind, round(log_uniform(rng, 250, 8000)), rng)
     traits = [make(network, rng) for make in (_among_friends, _by_district) for _ in range(_TRAITS)]
     truth = {f"trait {place}": float(has.mean()) for place, has in enumerate(traits)}
     for _ in range(_SURVEYS):
         habits = str(rng.choice(["exact", "forgetful", "field"], p=[0.2, 0.45, 0.35]))
-        answers = conduct(network, _design(network.size, rng), _errors(habits, rng), rng)
+        answers = simulate_answers(network, _design(network.size, rng), _errors(habits, rng), rng)
         groupings = {name: as_grouping(has[answers.sample.people]) for name, has in zip(truth, traits, strict=True)}
         yield Case(habits, network.size, replace(answers.to_survey(), groupings=groupings), truth)
 

@@ -12,7 +12,7 @@ from support import random_network
 import netcrc
 from netcrc.estimators.shares.bootstrap import tree_bootstrap
 from netcrc.simulation.designs import RespondentDriven
-from netcrc.simulation.surveys import conduct
+from netcrc.simulation.surveys import simulate_answers
 from netcrc.simulation.traits import Trait, as_grouping, with_trait
 from netcrc.survey import Grouping
 
@@ -23,7 +23,7 @@ SIZE = 400
 def survey():
     network = random_network(SIZE, 8, districts=4, inside=0.6, unevenness=0.5)
     network = with_trait(network, Trait(0.25, 0.3, 1.6), np.random.default_rng(1))
-    answers = conduct(network, RespondentDriven(200, seeds=8), None, 1)
+    answers = simulate_answers(network, RespondentDriven(200, seeds=8), None, 1)
     groupings = {
         "hiv": as_grouping(network.attributes["trait"][answers.sample.people]),
         "district": Grouping(tuple("abcd"), answers.sample.people % 4),

@@ -6,9 +6,8 @@ import pytest
 from recount import RECOUNTS, attributes, graph_of, recount
 from scipy.stats import chisquare
 
-from netcrc.simulation.ergm.chain import Chain
-from netcrc.simulation.ergm.proposals import with_appeal
-from netcrc.simulation.ergm.spelling import parse_term
+from netcrc.simulation.ergm.chain import Chain, with_appeal
+from netcrc.simulation.ergm.parsing import parse_term
 
 PAIRS = list(combinations(range(5), 2))
 MODEL = {

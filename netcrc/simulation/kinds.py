@@ -1,4 +1,4 @@
-"""Simulated populations of many kinds, as varied as we know how to make them. No real network enters.
+"""The prior over networks: populations of many kinds, as varied as we know how to make them. No real one enters.
 
 A kind is a family: each draw has its own number of districts, unevenness of ties, and so on.
 """
@@ -9,16 +9,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from netcrc.simulation.kinds import naming, ties
-from netcrc.simulation.kinds.chance import log_uniform, sometimes
-from netcrc.simulation.kinds.layers import LAYERS
+from netcrc.simulation import random_graphs
 from netcrc.simulation.limits import number, population_size
 from netcrc.simulation.network import Network, from_ties
+from netcrc.simulation.prior import sometimes
+from netcrc.survey.keys import place_in_group
 from popsize.arrays import Ints
 from popsize.results import InputError
 from popsize.seeds import Rng, seed_from
-
-__all__ = ["KINDS", "LARGEST_ERGM", "log_uniform", "population", "population_of_kind"]
 
 LARGEST_ERGM = 3000
 # Each kind, with its share of the populations that the recommended size is fitted to.
@@ -40,13 +38,13 @@ KINDS = {
 _TRIES, _NEAR_ENOUGH = 5, 0.05
 
 
-def population(kind: str, size: int, rng: Generator) -> Network:
+def draw_population(kind: str, size: int, rng: Generator) -> Network:
     """A network of any mean degree and of about this size: people outside its main component are often left out."""
     mean_degree = min(max(rng.lognormal(math.log(7.5), 0.65), 2), 70, size / 3)
     network = _network(kind, size, mean_degree, rng)
     fewest_connected = rng.choice([size, 2, 1], p=[0.6, 0.15, 0.25])
     network = _without_small_components(network, fewest_connected)
-    return naming.unevenly_recalled(network, rng) if sometimes(rng, 0.15) else network
+    return unevenly_recalled(network, rng) if sometimes(rng, 0.15) else network
 
 
 def population_of_kind(kind: str, size: int, mean_degree: float | None = None, rng: Rng = None) -> Network:
@@ -79,27 +77,29 @@ def _checked_size(size: int) -> int:
 
 
 def _network(kind: str, size: int, mean_degree: float, rng: Generator) -> Network:
-    one_sided = sometimes(rng, 0.4 if kind in LAYERS and kind != "hubs" else 0.12)
+    one_sided = sometimes(rng, 0.4 if kind in random_graphs.LAYERS and kind != "hubs" else 0.12)
     arcs = _arcs(kind, size, mean_degree, one_sided, rng)
-    network = from_ties(size, naming.one_sided(arcs, size, rng) if one_sided else arcs, directed=one_sided)
+    network = from_ties(size, _one_sided(arcs, size, rng) if one_sided else arcs, directed=one_sided)
     return replace(network, findings=())
 
 
 def _arcs(kind: str, size: int, mean_degree: float, one_sided: bool, rng: Generator) -> Ints:
     """A row for each chooser and their choice."""
     if kind == "ergm":
-        return ties.varied_ergm(size, rng)
+        return random_graphs.varied_ergm(size, rng)
     if kind == "growth":
-        return ties.growth(size, mean_degree, rng)
+        return random_graphs.growth(size, mean_degree, rng)
     if kind == "ring":
-        return ties.ring(size, mean_degree, rng)
+        return random_graphs.ring(size, mean_degree, rng)
     heavy_tailed = kind == "hubs" or (kind == "teams" and sometimes(rng, 0.4))
-    popularity = ties.popularities(size, rng.uniform(0.9, 1.9) if heavy_tailed else rng.uniform(0.02, 1.1), rng)
+    popularity = random_graphs.popularities(
+        size, rng.uniform(0.9, 1.9) if heavy_tailed else rng.uniform(0.02, 1.1), rng
+    )
     if kind == "teams":
-        return ties.teams(popularity, mean_degree, rng)
+        return random_graphs.teams(popularity, mean_degree, rng)
     if kind == "quarters":
-        return ties.quarters(popularity, mean_degree, one_sided, rng)
-    return ties.choices(popularity, mean_degree, LAYERS[kind](popularity, rng), one_sided, rng)
+        return random_graphs.quarters(popularity, mean_degree, one_sided, rng)
+    return random_graphs.choices(popularity, mean_degree, random_graphs.LAYERS[kind](popularity, rng), one_sided, rng)
 
 
 def _without_small_components(network: Network, fewest: int) -> Network:
@@ -127,3 +127,30 @@ def _with_everyone_tied(network: Network, rng: Generator) -> Network:
         return network
     arcs = np.concatenate([network.links(), np.column_stack([alone, rng.choice(network.friend, len(alone))])])
     return from_ties(network.size, arcs, directed=network.listed is not None)
+
+
+def _one_sided(arcs: Ints, size: int, rng: Generator) -> Ints:
+    """Some choices are returned, some people name nobody, and there may be room for only so many names."""
+    returned = arcs[rng.random(len(arcs)) < rng.uniform(0.05, 0.85), ::-1]
+    arcs = from_ties(size, np.concatenate([arcs, returned]), directed=True).links()
+    chooser = arcs[:, 0]
+    arcs = arcs[np.argsort(chooser + rng.random(len(arcs)) / 2)]
+    silent_share = rng.choice([0, 0.05, 0.25]) * rng.random()
+    room = np.where(rng.random(size) < silent_share, 0, size)
+    if sometimes(rng, 0.5):
+        room = np.minimum(room, max(2, round(len(arcs) / size * rng.uniform(0.8, 2.2))))
+    return arcs[place_in_group(chooser) < room[chooser]]
+
+
+def unevenly_recalled(network: Network, rng: Generator) -> Network:
+    """Some people tell more than others, some are easier to remember, and a close tie is so for both."""
+    person, friend = network.person, network.friend
+    talkative = rng.normal(0, rng.uniform(0, 1.5), network.size)
+    memorable = rng.normal(0, rng.uniform(0, 1), network.size)
+    memorable += rng.uniform(0, 1) * np.log((network.degree + 1) / (network.mean_degree + 1))
+    feeling = rng.normal(0, rng.uniform(0, 1), len(friend))
+    from_other_end = np.argsort(friend * network.size + person)
+    closeness = feeling + feeling[from_other_end]
+    luck = rng.logistic(rng.uniform(0, 2.5), size=len(friend))
+    recalled = luck + talkative[person] + memorable[friend] + closeness > 0
+    return replace(network, listed=recalled if network.listed is None else recalled & network.listed)

@@ -1,6 +1,6 @@
-"""Designs and habits drawn at random from wide ranges: every survey that we think might happen.
+"""The prior over designs and habits: every survey that we think might happen, drawn from wide ranges.
 
-These chances are the prior of the recommended size, which is fitted to such surveys.
+The recommended size is fitted to such surveys. `kinds.py` has the prior over networks.
 """
 
 import math
@@ -10,20 +10,27 @@ import numpy as np
 from numpy.random import Generator
 
 from netcrc.simulation.designs import RespondentDriven, SamplingDesign, SimpleRandom
-from netcrc.simulation.habits import Manner, ReportingErrors
-from netcrc.simulation.kinds.chance import log_uniform, sometimes
+from netcrc.simulation.habits import NuisanceParameters, ReportingErrors
 
 # How people answer: perfectly; forgetting and rounding, but at random; or with habits too.
-CONDUCT = {"exact": 0.13, "imperfect": 0.09, "field": 0.78}
+RESPONSE_MODELS = {"exact": 0.13, "imperfect": 0.09, "field": 0.78}
 _COUPONS = {1: 0.02, 2: 0.28, 3: 0.6, 4: 0.04, 5: 0.05, 7: 0.01}
 _LIST_LIMITS = {3: 0.12, 4: 0.08, 5: 0.42, 6: 0.08, 7: 0.05, 8: 0.05, 10: 0.14, 15: 0.03, 20: 0.03}
+
+
+def log_uniform(rng: Generator, low: float, high: float) -> float:
+    return low * (high / low) ** rng.random()
+
+
+def sometimes(rng: Generator, chance: float) -> bool:
+    return bool(rng.random() < chance)
 
 
 def pick(chances: dict[Any, float], rng: Generator) -> Any:
     return list(chances)[rng.choice(len(chances), p=list(chances.values()))]
 
 
-def any_design(participants: int, rng: Generator) -> SamplingDesign:
+def draw_design(participants: int, rng: Generator) -> SamplingDesign:
     if sometimes(rng, 0.22):
         return SimpleRandom(participants)
     seeds = int(np.clip(round(rng.lognormal(math.log(7.5), 0.55)), 1, participants // 2))
@@ -34,10 +41,10 @@ def any_design(participants: int, rng: Generator) -> SamplingDesign:
     )
 
 
-def any_habits(conduct: str, size: int, rng: Generator) -> ReportingErrors:
-    """`conduct` is a key of `CONDUCT`. The `size` of the population sets how many codes there may be."""
+def draw_habits(response_model: str, size: int, rng: Generator) -> ReportingErrors:
+    """`response_model` is a key of `RESPONSE_MODELS`. The `size` of the population sets how many codes there may be."""
     habits: dict[str, Any] = {"check_question": True}
-    manner: dict[str, Any] = {}
+    nuisance: dict[str, Any] = {}
     if sometimes(rng, 0.08):
         habits["collision_rate"] = min(log_uniform(rng, 0.02, 3) / size, 0.05)
     if sometimes(rng, 0.06):
@@ -46,13 +53,13 @@ def any_habits(conduct: str, size: int, rng: Generator) -> ReportingErrors:
         habits["degree_missing"] = 1
     if sometimes(rng, 0.03):
         habits["volunteers"] = rng.uniform(0.7, 2)
-        manner["volunteer_quarter"] = rng.uniform(0.1, 0.5) * sometimes(rng, 0.5)
-    if conduct != "exact":
+        nuisance["volunteer_quarter"] = rng.uniform(0.1, 0.5) * sometimes(rng, 0.5)
+    if response_model != "exact":
         habits = _imperfect_answers(rng) | habits
-        manner |= _manner(rng)
-    if conduct == "field":
+        nuisance |= _nuisance_parameters(rng)
+    if response_model == "field":
         habits |= _field_habits(rng)
-    return ReportingErrors(**habits, manner=Manner(**manner))
+    return ReportingErrors(**habits, manner=NuisanceParameters(**nuisance))
 
 
 def _imperfect_answers(rng: Generator) -> dict[str, Any]:
@@ -92,7 +99,7 @@ def _field_habits(rng: Generator) -> dict[str, Any]:
     return {name: strength for name, (chance, strength) in chance_and_strength.items() if sometimes(rng, chance)}
 
 
-def _manner(rng: Generator) -> dict[str, Any]:
+def _nuisance_parameters(rng: Generator) -> dict[str, Any]:
     return {
         "shared_friends": rng.uniform(0.2, 1.4),
         "divided_attention": rng.uniform(0, 0.7),

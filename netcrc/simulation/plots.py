@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netcrc.simulation.designs import Draw
+from netcrc.simulation.designs import Sample
 from netcrc.simulation.ergm.diagnostics import diagnose_trace
 from netcrc.simulation.network import Network
 from netcrc.survey import SEED, trace_recruitment
@@ -44,7 +44,7 @@ def plot_trace(trace: "pd.DataFrame") -> "Figure":
     return figure
 
 
-def plot_survey(network: Network, sample: Draw, seed: int) -> "Figure":
+def plot_survey(network: Network, sample: Sample, seed: int) -> "Figure":
     """The network with the participants in it, a colour for each tree. Of a large one, only their part."""
     from matplotlib.collections import LineCollection
     from matplotlib.figure import Figure

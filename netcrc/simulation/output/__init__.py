@@ -1,1 +1,0 @@
-"""What `netcrc simulate` writes, draws and prints."""
