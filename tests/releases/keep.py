@@ -30,6 +30,11 @@ def store(uses, stored):
     )
     shutil.copyfile("pseudonymised.csv", stored / "pseudonymised.csv")
 
+    for export in sorted(Path("exports").glob("*")):
+        (stored / "as-read").mkdir(exist_ok=True)
+        as_read = surface.as_read(export, uses["traits"])
+        (stored / "as-read" / f"{export.name}.json").write_text(json.dumps(as_read) + "\n")
+
     for name in uses["finished_studies"]:
         (stored / f"{name}.json").write_text(surface.run_command(f"study {name}.toml --out {name} --jobs 1 --json"))
         shutil.copytree(name, stored / name)

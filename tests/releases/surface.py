@@ -5,6 +5,7 @@ import importlib
 import inspect
 import io
 import json
+import math
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
@@ -20,6 +21,7 @@ POSITIONAL = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR
 VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 # What a program may rely on, beside the members without an underscore.
 PROTOCOLS = ("__iter__", "__len__", "__getitem__", "_repr_html_")
+TABLES = ("nomination_and_participation", "nomination", "non_participants")
 
 
 def run_command(command):
@@ -80,7 +82,8 @@ def flags():
         places = iter(range(1, len(command.params) + 1))
         for parameter in command.params:
             is_option = parameter.param_type_name == "option"
-            for spelling in parameter.opts if is_option else [f"argument {next(places)}"]:
+            spellings = [*parameter.opts, *parameter.secondary_opts] if is_option else [f"argument {next(places)}"]
+            for spelling in spellings:
                 offered[name][spelling] = _abilities(parameter)
     return offered
 
@@ -126,6 +129,26 @@ def outputs(command):
         "keys": kinds,
         "columns": {path.as_posix(): _header(path) for path in written},
     }
+
+
+def as_read(export, traits):
+    """What the reader finds in an export with no options, whatever numbers it gives to those who were only named."""
+    survey = netcrc.read_survey(export)
+    named_by = [sorted(survey.nominator[survey.nominee == person].tolist()) for person in range(survey.observed)]
+    analysis = netcrc.analyse(survey, details=False, confidence_level=None, rng=1)
+    return {
+        "participants": survey.participants,
+        "design": survey.design,
+        **{name: _listed(getattr(survey, name)) for name in ("recruiter", "degree", "check", "has_code")},
+        "participants_named_by": named_by[: survey.participants],
+        "others_named_by": sorted(named_by[survey.participants :]),
+        "traits": {trait: survey.groupings[trait].cells() for trait in traits},
+        "tables": {name: list(analysis.times_named.table(name).frequencies) for name in TABLES},
+    }
+
+
+def _listed(column):
+    return None if column is None else [None if math.isnan(value) else value for value in column.tolist()]
 
 
 def _header(path):

@@ -14,6 +14,7 @@ OFFERED = {release: json.loads((release / "offered.json").read_text(encoding="ut
 CALIBRATION_FLAGS = {
     "netcrc.calibration.fit": ["--populations", "--jobs", "--keep", "--check"],
     "netcrc.calibration.score": ["files", "--number", "--participants", "--jobs"],
+    "netcrc.estimators.shares.fitting.score": ["--populations"],
 }
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
@@ -132,5 +133,12 @@ def test_a_users_network_is_scored_as_the_manual_said(tmp_path):
     (tmp_path / "my-network.csv").write_text("source,target\n" + ties)
     command = "-m netcrc.calibration.score my-network.csv --participants 50 --number 2 --jobs 1"
     scores = subprocess.run([sys.executable, *command.split()], cwd=tmp_path, capture_output=True, text=True)
+    assert scores.returncode == 0, scores.stderr
+    assert "recommended" in scores.stdout.lower()
+
+
+def test_the_shares_are_scored_as_the_manual_said():
+    command = "-m netcrc.estimators.shares.fitting.score --populations 1"
+    scores = subprocess.run([sys.executable, *command.split()], capture_output=True, text=True)
     assert scores.returncode == 0, scores.stderr
     assert "recommended" in scores.stdout.lower()

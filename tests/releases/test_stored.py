@@ -132,6 +132,19 @@ def test_a_pseudonymised_survey_gives_its_stored_tables(run):
         assert now["tables"][name]["frequencies"] == table["frequencies"]
 
 
+@pytest.mark.parametrize(
+    ("release", "export"),
+    [
+        pytest.param(release, export.name, id=f"{release.name} {export.name}")
+        for release in RELEASES
+        for export in sorted(release.glob("inputs/exports/*"))
+    ],
+)
+def test_an_export_of_its_questionnaire_reads_as_it_did(release, export):
+    """A form stays in the field long after the release that wrote it."""
+    assert surface.as_read(Path("exports", export), USES[release]["traits"]) == stored(f"as-read/{export}.json")
+
+
 @each_release
 def test_the_same_key_gives_the_same_pseudonyms(release):
     """Otherwise a site that upgrades could no longer be pooled with the others."""
