@@ -26,6 +26,7 @@ UNCERTAIN_HABITS = (
 )
 OF_NETWORK = ("mean_degree", "clustering", "sociability", "kind")
 OF_TRAIT = ("share", "homophily")
+OF_FORM = ("recall", "list_limit", "check_question")  # the habits that have a keyword of their own
 
 
 @dataclass(frozen=True)
@@ -59,19 +60,21 @@ def given_options(options: Mapping[str, Any], habits: Mapping[str, Any] | None) 
     """The options that are not None and the habits, in one mapping of plain values. Contradictions are refused."""
     given = {name: value for name, value in options.items() if value is not None}
     if not isinstance(habits, Mapping | None):
-        raise InputError('Give the habits by their names, as in habits={"typo_rate": 0.1}.')
+        raise InputError('Give the habits by their names, as in habits={"typo_rate": 0.1}.', option="habits")
     for name, value in (habits or {}).items():
         if name not in HABITS:
-            raise InputError(f"There is no habit {name!r}.\nChoose from: {', '.join(HABITS)}.")
+            raise InputError(f"There is no habit {name!r}.\nChoose from: {', '.join(HABITS)}.", option="habits")
         if name in given:
-            raise InputError(f"{flag(name)} and --habit {name} set the same thing.\nKeep one of the two.")
+            raise InputError(f"{flag(name)} and --habit {name} set the same thing.\nKeep one of the two.", option=name)
         given[name] = value
     if "size" in given:
         given["size"] = sizes_from(given["size"])
     if "kind" in given:
         _check_kind(given)
     if "homophily" in given and "share" not in given:
-        raise InputError("--homophily is that of a trait, and there is none.\nAdd --share, or leave it out.")
+        raise InputError(
+            "--homophily is that of a trait, and there is none.\nAdd --share, or leave it out.", option="homophily"
+        )
     return {name: value.item() if isinstance(value, np.generic) else value for name, value in given.items()}
 
 
@@ -79,32 +82,43 @@ def assume(known: Mapping[str, Any], ideal: bool) -> Assumptions:
     """`known` has what was given and what a pilot survey showed."""
     for name in ("size", "mean_degree"):
         if name not in known:
-            raise InputError(f"{flag(name)} is missing.\nGive a guess, or a pilot survey with --pilot.")
+            raise InputError(f"{flag(name)} is missing.\nGive a guess, or a pilot survey with --pilot.", option=name)
     values = {**(IDEAL_RECRUITMENT if ideal else {**TYPICAL_RECRUITMENT, **FIELD_HABITS}), **known}
     seeds, coupons, uptake = (values[name] for name in TYPICAL_RECRUITMENT)
     RespondentDriven(LARGEST_POPULATION, seeds, coupons, uptake)  # checks them
     if "share" in values:
-        number("The share of people with the trait", values["share"], 0.001, 0.999)
-        number("The trait's homophily", values.get("homophily", 0), -1, 1)
+        number("The share of people with the trait", values["share"], 0.001, 0.999, option="share")
+        number("The trait's homophily", values.get("homophily", 0), -1, 1, option="homophily")
     return Assumptions(
         sizes=sizes_from(values["size"]),
-        mean_degree=number("The mean degree", values["mean_degree"], 0.1, 80),
+        mean_degree=number("The mean degree", values["mean_degree"], 0.1, 80, option="mean_degree"),
         clustering=values.get("clustering"),
         sociability=values.get("sociability"),
         kind=values.get("kind"),
         share=values.get("share"),
         homophily=values.get("homophily"),
         recruitment=RespondentDriven(LARGEST_POPULATION, int(seeds), int(coupons), float(uptake), delays=not ideal),
-        habits=ReportingErrors(**{name: value for name, value in values.items() if name in HABITS}),
+        habits=_habits(values),
         varied_habits=() if ideal else tuple(name for name in UNCERTAIN_HABITS if name not in known),
     )
+
+
+def _habits(values: Mapping[str, Any]) -> ReportingErrors:
+    try:
+        return ReportingErrors(**{name: value for name, value in values.items() if name in HABITS})
+    except InputError as error:
+        if error.option not in OF_FORM:
+            error.option = "habits"
+        raise
 
 
 def sizes_from(size: Any) -> tuple[int, ...]:
     ends: Sequence[Any] = list(size) if isinstance(size, list | tuple | np.ndarray) else [size]
     if len(ends) not in (1, 2):
-        raise InputError("Give the size as one number, or as the two ends of a range.")
-    return tuple(sorted({whole_number("The guess at the size", end, 20, LARGEST_POPULATION) for end in ends}))
+        raise InputError("Give the size as one number, or as the two ends of a range.", option="size")
+    return tuple(
+        sorted({whole_number("The guess at the size", end, 20, LARGEST_POPULATION, option="size") for end in ends})
+    )
 
 
 def flag(name: str) -> str:
@@ -114,10 +128,11 @@ def flag(name: str) -> str:
 def _check_kind(given: Mapping[str, Any]) -> None:
     kind = given["kind"]
     if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(f"There is no kind of population {kind!r}.\nChoose from: {', '.join(KINDS)}.")
+        raise InputError(f"There is no kind of population {kind!r}.\nChoose from: {', '.join(KINDS)}.", option="kind")
     for name in ("clustering", "sociability"):
         if name in given and kind != "ergm":
             raise InputError(
                 f"{flag(name)} contradicts --kind {kind}, which has a {name} of its own.\n"
-                "Leave one of them out, or use --kind ergm."
+                "Leave one of them out, or use --kind ergm.",
+                option=name,
             )

@@ -4,12 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from netcrc.planning.assumptions import OF_FORM
 from netcrc.planning.result import Plan
 from netcrc.planning.words import margin, typical_interval
 from netcrc.report.page import Risk
 from netcrc.simulation.habits import HABITS
-
-_OF_THE_FORM = {"recall", "list_limit", "check_question"}
 
 
 def headline(plan: Plan) -> str:
@@ -66,7 +65,7 @@ def _rounded_up(participants: int) -> int:
 def background(assumed: Mapping[str, Any]) -> str:
     people = " to ".join(f"{size:,}" for size in assumed["size"])
     lists = f"up to {assumed['list_limit']} of the" if "list_limit" in assumed else "the"
-    has_habits = any(name in assumed for name in HABITS.keys() - _OF_THE_FORM)
+    has_habits = any(name in assumed for name in HABITS if name not in OF_FORM)
     return (
         f"The plan is for {people} people who each know about {assumed['mean_degree']:g} of the others. In "
         f"respondent-driven sampling (RDS), {assumed['seeds']:,} first participants start the chains of recruitment; "

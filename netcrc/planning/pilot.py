@@ -23,7 +23,9 @@ def guesses_from(pilot: Survey, given: dict[str, Any], rng: int) -> dict[str, An
     estimation = Estimation.checked(pilot, None, Settings(SIZE_LEVEL, 0, 0))
     list_length = np.bincount(pilot.nominator, minlength=pilot.participants)
     if not list_length.any():
-        raise InputError("Nobody in the pilot survey named anyone.\nGive --size and --mean-degree in its place.")
+        raise InputError(
+            "Nobody in the pilot survey named anyone.\nGive --size and --mean-degree in its place.", option="pilot"
+        )
     degree = np.maximum(estimation.sample.degree, list_length)
     weight = 1 / np.maximum(degree, 1) if estimation.design == "rds" else None  # recruitment finds the sociable
     mean_degree = float(np.average(degree, weights=weight))
@@ -47,7 +49,8 @@ def _sizes(estimation: Estimation) -> tuple[int, ...]:
     estimate = attempt("recommended", lambda: estimation.by("recommended"))
     if estimate.lower is None or estimate.upper is None or math.isinf(estimate.upper):
         raise InputError(
-            "The pilot survey has too little overlap to bound the size.\nAdd a guess, as in --size 300-800."
+            "The pilot survey has too little overlap to bound the size.\nAdd a guess, as in --size 300-800.",
+            option="size",
         )
     return tuple(sorted({round(estimate.lower), round(estimate.upper)}))
 

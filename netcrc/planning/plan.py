@@ -113,28 +113,37 @@ def plan_survey(
 
 
 def _aims(precision: float, assurance: float, share: float | None, share_precision: float | None) -> list[Aim]:
-    assurance = number("The assurance, as a share of surveys,", assurance, 0.5, 0.99)
-    of_size = Aim("size", number("The precision, as a share of the size,", precision, 0.001, 1), assurance)
+    assurance = number("The assurance, as a share of surveys,", assurance, 0.5, 0.99, option="assurance")
+    of_size = Aim(
+        "size", number("The precision, as a share of the size,", precision, 0.001, 1, option="precision"), assurance
+    )
     if share is None and share_precision is not None:
-        raise InputError("--share-precision is for the share with a trait.\nAdd --share, or leave it out.")
+        raise InputError(
+            "--share-precision is for the share with a trait.\nAdd --share, or leave it out.", option="share_precision"
+        )
     if share is None:
         return [of_size]
     points = SHARE_PRECISION if share_precision is None else share_precision
-    points = number("The share's precision, where 0.05 is 5 points,", points, 0.001, 0.5)
+    points = number("The share's precision, where 0.05 is 5 points,", points, 0.001, 0.5, option="share_precision")
     return [of_size, Aim("share", points, assurance)]
 
 
 def _limits(participants: int | None, most: int | None, replicates: int | None, assurance: float) -> _Limits:
     if participants is not None and most is not None:
-        raise InputError("--participants fixes the sample, and --max-participants limits a search for it.\nKeep one.")
+        raise InputError(
+            "--participants fixes the sample, and --max-participants limits a search for it.\nKeep one.",
+            option="max_participants",
+        )
     if participants is not None:
-        participants = whole_number("The number of participants", participants, FEWEST_PARTICIPANTS)
+        participants = whole_number(
+            "The number of participants", participants, FEWEST_PARTICIPANTS, option="participants"
+        )
     if most is not None:
-        most = whole_number("The most participants", most, FEWEST_PARTICIPANTS)
+        most = whole_number("The most participants", most, FEWEST_PARTICIPANTS, option="max_participants")
     fewest = round(10 / (1 - assurance))
     if replicates is None:
         return _Limits(participants, most, max(REPLICATES, fewest), thrifty=True)
-    replicates = whole_number("With this assurance, the number of replicates", replicates, fewest)
+    replicates = whole_number("With this assurance, the number of replicates", replicates, fewest, option="replicates")
     return _Limits(participants, most, replicates, thrifty=False)
 
 
@@ -191,7 +200,8 @@ def _check_room(size: int, willing: int, most: int, assumed: Assumptions, limits
         wanted = f"--participants {limits.participants}" if limits.participants else "The smallest useful survey"
         raise InputError(
             f"{wanted} is more than the {willing:,} who would take part if --size is {size}.\n"
-            "Give fewer participants, a larger size, or fewer refusers."
+            "Give fewer participants, a larger size, or fewer refusers.",
+            option="participants" if limits.participants else "size",
         )
     seeds, largest = assumed.recruitment.seeds, limits.participants or most
     if seeds > largest:
@@ -199,7 +209,8 @@ def _check_room(size: int, willing: int, most: int, assumed: Assumptions, limits
         limit = "--participants" if limits.participants else limit
         raise InputError(
             f"The number of seeds is {seeds:,}, but {limit} allows only {largest:,} participants, and seeds count "
-            "among them.\nGive fewer --seeds."
+            "among them.\nGive fewer --seeds.",
+            option="seeds",
         )
 
 
@@ -208,4 +219,4 @@ def _populations(size: int, assumed: Assumptions, seed: int, piloted: bool) -> P
         return populations_of(size, assumed, seed)
     except InputError as error:
         advice = "\nAn option that you give, such as --clustering, takes the place of the pilot's value."
-        raise InputError(f"{error}{advice * piloted}") from None
+        raise InputError(f"{error}{advice * piloted}", option=error.option) from None

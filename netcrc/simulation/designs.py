@@ -30,13 +30,14 @@ class SamplingDesign(ABC):
     participants: int
 
     def __post_init__(self) -> None:
-        whole_number("The number of participants", self.participants, 1)
+        whole_number("The number of participants", self.participants, 1, option="participants")
 
     def check(self, size: int) -> None:
         if self.participants > size:
             raise InputError(
                 f"There are {self.participants:,} participants, but only {counted(size, 'person', 'people')}.\n"
-                "Give fewer participants, or a larger population."
+                "Give fewer participants, or a larger population.",
+                option="participants",
             )
 
     def draw(self, population: Network | TargetPopulation, rng: Generator) -> Sample:
@@ -47,7 +48,8 @@ class SamplingDesign(ABC):
         if self.participants > population.willing:
             raise InputError(
                 f"There are {self.participants:,} participants, but only {population.willing:,} people do not refuse.\n"
-                "Give fewer participants, or fewer refusers."
+                "Give fewer participants, or fewer refusers.",
+                option="participants",
             )
         return self._draw(population, rng)
 
@@ -74,9 +76,11 @@ class RespondentDriven(SamplingDesign):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        whole_number("The number of seeds, who count as participants,", self.seeds, 1, self.participants)
-        whole_number("The number of coupons", self.coupons, 1, 10**6)
-        number("The uptake, the chance that a coupon is used,", self.uptake, 0, 1)
+        whole_number(
+            "The number of seeds, who count as participants,", self.seeds, 1, self.participants, option="seeds"
+        )
+        whole_number("The number of coupons", self.coupons, 1, 10**6, option="coupons")
+        number("The uptake, the chance that a coupon is used,", self.uptake, 0, 1, option="uptake")
 
     def _draw(self, population: TargetPopulation, rng: Generator) -> Sample:
         wanted = int(self.participants)

@@ -27,11 +27,11 @@ def _check(habit: Field[Any], value: object) -> None:
     name = f"The {habit.name.replace('_', ' ')}, {about['meaning']},"
     if about.get("switch"):
         if value not in (True, False):
-            raise InputError(f"{name} is {value!r}. Give true or false.")
+            raise InputError(f"{name} is {value!r}. Give true or false.", option=habit.name)
     elif not about.get("whole"):
-        number(name, value, about["least"], about["most"])
+        number(name, value, about["least"], about["most"], option=habit.name)
     elif value is not None or habit.default is not None:
-        whole_number(name, value, about["least"], about["most"])
+        whole_number(name, value, about["least"], about["most"], option=habit.name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +113,7 @@ class ReportingErrors:
         for name, habit in HABITS.items():
             _check(habit, getattr(self, name))
         if self.collision_rate:
-            number("The collision rate", self.collision_rate, 1e-15, 0.5)
+            number("The collision rate", self.collision_rate, 1e-15, 0.5, option="collision_rate")
 
     @classmethod
     def field(cls, **changes: Any) -> "ReportingErrors":
@@ -154,9 +154,9 @@ def read_habits(texts: Iterable[str]) -> dict[str, Any]:
         name, _, value = (part.strip() for part in text.lower().partition("="))
         name = name.replace("-", "_")
         if name not in HABITS:
-            raise InputError(f"There is no habit {name!r}.\nChoose from: {', '.join(HABITS)}.")
+            raise InputError(f"There is no habit {name!r}.\nChoose from: {', '.join(HABITS)}.", option="habits")
         if name in habits:
-            raise InputError(f"--habit {name} is given twice.\nKeep one of the two.")
+            raise InputError(f"--habit {name} is given twice.\nKeep one of the two.", option="habits")
         habits[name] = _read_value(name, value)
     return habits
 
@@ -165,7 +165,9 @@ def _read_value(name: str, text: str) -> float | None:
     about = HABITS[name].metadata
     if about.get("switch"):
         if text not in _SWITCHES:
-            raise InputError(f"--habit {name} is on or off.\nWrite --habit {name}=yes or --habit {name}=no.")
+            raise InputError(
+                f"--habit {name} is on or off.\nWrite --habit {name}=yes or --habit {name}=no.", option="habits"
+            )
         return _SWITCHES[text]
     if about.get("whole") and text == "none":
         return None
@@ -173,4 +175,6 @@ def _read_value(name: str, text: str) -> float | None:
         return int(text) if about.get("whole") else float(text)
     except ValueError:
         kind = "a whole number" if about.get("whole") else "a number"
-        raise InputError(f"--habit {name} needs {kind}: {about['meaning']}.\nWrite it as {name}=VALUE.") from None
+        raise InputError(
+            f"--habit {name} needs {kind}: {about['meaning']}.\nWrite it as {name}=VALUE.", option="habits"
+        ) from None

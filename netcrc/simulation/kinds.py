@@ -53,11 +53,20 @@ def population_of_kind(kind: str, size: int, mean_degree: float | None = None, r
     It is 7.5 if not given, apart from the kind "ergm", which has its own.
     """
     if kind not in KINDS:
-        raise InputError(f"There is no kind of population {kind!r}.\nChoose from: {', '.join(KINDS)}.")
+        raise InputError(f"There is no kind of population {kind!r}.\nChoose from: {', '.join(KINDS)}.", option="kind")
     size, seed = _checked_size(size), seed_from(rng)
     if kind == "ergm" and mean_degree is not None:
-        raise InputError("The kind 'ergm' has a mean degree of its own.\nLeave out the mean degree, or the kind.")
-    wanted = number("The mean degree", min(7.5, size / 3) if mean_degree is None else mean_degree, 2, min(80, size / 3))
+        raise InputError(
+            "The kind 'ergm' has a mean degree of its own.\nLeave out the mean degree, or the kind.",
+            option="mean_degree",
+        )
+    wanted = number(
+        "The mean degree",
+        min(7.5, size / 3) if mean_degree is None else mean_degree,
+        2,
+        min(80, size / 3),
+        option="mean_degree",
+    )
     asked, tries = 1.06 * wanted, []
     for _ in range(1 if kind == "ergm" else _TRIES):  # repeated ties count once, so more must be asked for
         generator = np.random.default_rng(seed)
@@ -72,7 +81,9 @@ def population_of_kind(kind: str, size: int, mean_degree: float | None = None, r
 
 def _checked_size(size: int) -> int:
     if population_size(size) < 30:
-        raise InputError(f"The size of the population is {size}.\nA kind of population needs 30 people or more.")
+        raise InputError(
+            f"The size of the population is {size}.\nA kind of population needs 30 people or more.", option="size"
+        )
     return int(size)
 
 

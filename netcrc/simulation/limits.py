@@ -12,18 +12,18 @@ LARGEST_DEGREE = 1000
 MOST_SHARED_PARTNERS = 150
 
 
-def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:
+def whole_number(name: str, value: object, least: int, most: float = math.inf, *, option: str | None = None) -> int:
     if not isinstance(value, Real) or not least <= float(value) <= most or float(value) % 1 != 0:
         span = f"from {least:,} up" if most == math.inf else f"from {least:,} to {most:,}"
-        raise InputError(f"{name} is {value!r}. Give a whole number {span}.")
+        raise InputError(f"{name} is {value!r}. Give a whole number {span}.", option=option)
     return int(float(value))
 
 
-def number(name: str, value: object, least: float, most: float) -> float:
+def number(name: str, value: object, least: float, most: float, *, option: str | None = None) -> float:
     if not isinstance(value, Real) or not least <= float(value) <= most:
-        raise InputError(f"{name} is {value!r}. Give a number from {least:g} to {most:g}.")
+        raise InputError(f"{name} is {value!r}. Give a number from {least:g} to {most:g}.", option=option)
     return float(value)
 
 
 def population_size(size: object) -> int:
-    return whole_number("The size of the population", size, 2, LARGEST_POPULATION)
+    return whole_number("The size of the population", size, 2, LARGEST_POPULATION, option="size")

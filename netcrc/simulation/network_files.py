@@ -202,5 +202,7 @@ def _read_graphml(path: Path, directed: bool) -> Network:
             "Export the whole population as one network, or give an edge list."
         )
     if directed and not graph.is_directed():
-        raise InputError(f"{path.name}: the file says that its ties have no direction.\nLeave out --directed.")
+        raise InputError(
+            f"{path.name}: the file says that its ties have no direction.\nLeave out --directed.", option="directed"
+        )
     return replace(as_network(graph), attributes={})

@@ -46,7 +46,7 @@ def simulate_answers(
     population: Population, design: SamplingDesign, errors: ReportingErrors | None, rng: Rng
 ) -> Answers:
     if not isinstance(errors, ReportingErrors | None):
-        raise InputError("Give the errors as, for example, netcrc.ReportingErrors(recall=0.8).")
+        raise InputError("Give the errors as, for example, netcrc.ReportingErrors(recall=0.8).", option="errors")
     generator = np.random.default_rng(seed_from(rng))
     target = assign_habits(as_network(population), errors or NO_HABITS, generator)
     return interview(target, design.draw(target, generator), generator)

@@ -34,9 +34,9 @@ class Trait:
     name: str = "trait"
 
     def __post_init__(self) -> None:
-        number("The share of people with the trait", self.share, 0.001, 0.999)
-        number("The trait's homophily", self.homophily, -1, 1)
-        number("The trait's differential activity", self.activity, 0.1, 10)
+        number("The share of people with the trait", self.share, 0.001, 0.999, option="share")
+        number("The trait's homophily", self.homophily, -1, 1, option="homophily")
+        number("The trait's differential activity", self.activity, 0.1, 10, option="activity")
 
 
 def with_trait(network: Network, trait: Trait, rng: np.random.Generator) -> Network:

@@ -33,9 +33,11 @@ class Workers:
 
     def __post_init__(self) -> None:
         if self.jobs is not None and self.scheduler is not None:
-            raise InputError("--jobs is for this machine, and --scheduler for a cluster.\nLeave one of them out.")
+            raise InputError(
+                "--jobs is for this machine, and --scheduler for a cluster.\nLeave one of them out.", option="jobs"
+            )
         if self.jobs is not None:
-            whole_number("The number of jobs", self.jobs, 1)
+            whole_number("The number of jobs", self.jobs, 1, option="jobs")
 
     @contextmanager
     def started(self, tasks: int) -> Iterator[Map]:
@@ -55,7 +57,9 @@ def _on_cores(jobs: int, function: Callable[[Any], Any], arguments: Iterable[Any
         for result in results:  # noqa: UP028 (`yield from` would close it before the warning is silenced)
             yield result
     except BrokenExecutor:
-        raise InputError(f"A worker was killed, perhaps for lack of memory: try fewer --jobs.\n{_RESUME}") from None
+        raise InputError(
+            f"A worker was killed, perhaps for lack of memory: try fewer --jobs.\n{_RESUME}", option="jobs"
+        ) from None
     finally:
         with warnings.catch_warnings(action="ignore"):  # that an interrupted run leaves tasks undone
             results.close()
@@ -65,12 +69,15 @@ def _connect(scheduler: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("A scheduler needs Dask.\nInstall it with: pip install distributed") from None
+        raise InputError(
+            "A scheduler needs Dask.\nInstall it with: pip install distributed", option="scheduler"
+        ) from None
     try:
         return Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
-            f"No Dask scheduler answers at {scheduler}.\nStart one, and give its address as in tcp://HOST:8786."
+            f"No Dask scheduler answers at {scheduler}.\nStart one, and give its address as in tcp://HOST:8786.",
+            option="scheduler",
         ) from None
 
 
@@ -139,5 +146,6 @@ def _checked(version: str | None, result: Any) -> Any:
 def _no_workers(address: str) -> InputError:
     return InputError(
         f"The Dask scheduler at {address} has had no worker for {_SECONDS_WITHOUT_WORKERS:g} seconds.\n"
-        f"Start one with: dask worker {address}\n{_RESUME}"
+        f"Start one with: dask worker {address}\n{_RESUME}",
+        option="scheduler",
     )

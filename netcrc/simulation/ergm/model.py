@@ -44,7 +44,9 @@ class ERGM:
         attributes: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         if not hasattr(coefficients, "items") or not len(coefficients):
-            raise InputError('Give the model as terms with their coefficients, such as {"edges": -4}.')
+            raise InputError(
+                'Give the model as terms with their coefficients, such as {"edges": -4}.', option="coefficients"
+            )
         given = {} if attributes is None else attributes
         object.__setattr__(self, "attributes", {name: _column(name, values) for name, values in given.items()})
         object.__setattr__(self, "coefficients", single_terms(coefficients, self.attributes))
@@ -128,7 +130,7 @@ class ERGM:
         """The statistics of the networks that `simulate` would give: a row a draw, a column a term."""
         import pandas as pd
 
-        seed, draws = seed_from(rng), whole_number("The number of draws", draws, 1)
+        seed, draws = seed_from(rng), whole_number("The number of draws", draws, 1, option="draws")
         size, burnin, interval = _checked(size, burnin, interval)
         terms = self._terms(size)
         if _are_independent(terms) and burnin is None and interval is None:
@@ -167,7 +169,8 @@ class ERGM:
             if len(values) != size:
                 raise InputError(
                     f"The attribute {name!r} has {len(values):,} values, and the network {size:,} people. "
-                    "Give one value a person; a calibrated model is for the size that it was calibrated at."
+                    "Give one value a person; a calibrated model is for the size that it was calibrated at.",
+                    option="attributes",
                 )
         return {text: parse_term(text, attributes) for text in self.coefficients}
 
@@ -191,15 +194,15 @@ def _are_independent(terms: Mapping[str, Term]) -> bool:
 def _checked(size: int, burnin: int | None, interval: int | None) -> tuple[int, int | None, int | None]:
     return (
         population_size(size),
-        None if burnin is None else whole_number("The burn-in", burnin, 0),
-        None if interval is None else whole_number("The interval", interval, 1),
+        None if burnin is None else whole_number("The burn-in", burnin, 0, option="burnin"),
+        None if interval is None else whole_number("The interval", interval, 1, option="interval"),
     )
 
 
 def _column(name: str, values: ArrayLike) -> np.ndarray[Any, Any]:
     column = np.array(values)
     if column.ndim != 1:
-        raise InputError(f"The attribute {name!r} must be a list with one value a person.")
+        raise InputError(f"The attribute {name!r} must be a list with one value a person.", option="attributes")
     # pandas hands over its texts as objects.
     holds_texts = column.dtype == object and all(isinstance(value, str) for value in column)
     return column.astype(str) if holds_texts else column

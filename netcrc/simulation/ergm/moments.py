@@ -48,26 +48,29 @@ class Targets:
     def __post_init__(self) -> None:
         size = population_size(self.size)
         most = 0.8 * min(size - 1, LARGEST_MEAN_DEGREE)
-        number(f"The mean degree of {size:,} people", self.mean_degree, 0.1, most)
-        spread = number("The sociability", self.sociability, 0, 1.5)
-        whole_number("The number of districts", self.districts, 1, size // 2)
-        number("The share of ties within districts", self.within, 0.01, 0.99)
+        number(f"The mean degree of {size:,} people", self.mean_degree, 0.1, most, option="mean_degree")
+        spread = number("The sociability", self.sociability, 0, 1.5, option="sociability")
+        whole_number("The number of districts", self.districts, 1, size // 2, option="districts")
+        number("The share of ties within districts", self.within, 0.01, 0.99, option="within")
         if self.density > 0.8 + 1e-9:
             raise InputError(
                 f"Districts of {size / self.districts:.0f} people cannot hold {self.within:.0%} of "
-                f"{self.mean_degree:g} ties a person. Give fewer districts, or a lower share within them."
+                f"{self.mean_degree:g} ties a person. Give fewer districts, or a lower share within them.",
+                option="districts",
             )
         if min(size, self.mean_degree * math.exp(WIDEST * spread - spread**2 / 2)) > 0.8 * LARGEST_DEGREE:
             raise InputError(
                 f"The most sociable people would have near {LARGEST_DEGREE:,} ties or more, which is the "
-                "limit. Give a lower sociability or mean degree."
+                "limit. Give a lower sociability or mean degree.",
+                option="sociability",
             )
         if self.clustering is not None:
             least = self.density * self.share_within**2
-            if number("The clustering", self.clustering, 0.001, 0.7) < least:
+            if number("The clustering", self.clustering, 0.001, 0.7, option="clustering") < least:
                 raise InputError(
                     f"A clustering of {self.clustering:g} cannot be reached: ties this dense give "
-                    f"{least:.2g} by chance. Give at least that, or leave the clustering out."
+                    f"{least:.2g} by chance. Give at least that, or leave the clustering out.",
+                    option="clustering",
                 )
 
     @property
@@ -98,7 +101,8 @@ class Targets:
             reached += f", with {share:.0%} of the ties within districts"
         return InputError(
             f"These targets cannot be reached together: the nearest model has {reached}. "
-            "Ask for values nearer to those, or for less sociability or fewer districts."
+            "Ask for values nearer to those, or for less sociability or fewer districts.",
+            option="mean_degree" if self.clustering is None else "clustering",
         )
 
 

@@ -133,6 +133,31 @@ def test_bad_options(run, options, message):
     assert message in done.err
 
 
+@pytest.mark.parametrize(
+    ("options", "option"),
+    [
+        *(({name: -5}, name) for name in ("size", "mean_degree", "precision", "assurance", "participants", "share")),
+        *(({name: -5}, name) for name in ("kind", "clustering", "sociability", "recall", "list_limit", "habits")),
+        *(({name: -5}, name) for name in ("seeds", "coupons", "uptake", "max_participants", "replicates", "jobs")),
+        *(({"share": 0.2, name: -5}, name) for name in ("share_precision", "homophily")),
+        *(({name: 0.1}, name) for name in ("share_precision", "homophily", "check_question")),
+        ({"size": None}, "size"),
+        ({"mean_degree": None}, "mean_degree"),
+        ({"size": 50, "mean_degree": 70}, "mean_degree"),
+        ({"size": 25, "kind": "hubs"}, "size"),
+        ({"participants": 450}, "participants"),
+        ({"participants": 10, "seeds": 12}, "seeds"),
+        ({"kind": "hubs", "clustering": 0.2}, "clustering"),
+        ({"habits": {"typo_rate": 2}}, "habits"),
+    ],
+    ids=str,
+)
+def test_an_error_carries_its_option(options, option):
+    with pytest.raises(netcrc.InputError) as refusal:
+        netcrc.plan_survey(**({"size": 500, "mean_degree": 5, "jobs": 1} | options))
+    assert refusal.value.option == option
+
+
 @pytest.mark.parametrize("design", [netcrc.srs, netcrc.rds])
 def test_a_pilot_recovers_what_made_it(design):
     model = netcrc.ERGM.calibrate(2000, 8, clustering=0.2, sociability=0.5, rng=1)
