@@ -1,6 +1,6 @@
 """Smooth curves of a survey's performance against its number of participants, with their Monte Carlo errors.
 
-A ladder of surveys, each read at several lengths, gives the shape of every curve. More surveys of one length then set
+Surveys that are read at a grid of lengths give the shape of every curve. More surveys of one length then set
 its level. The whole distribution of the error is followed, as a curve for each of its quantiles, so that the precision
 and the share of surveys within a given one always agree.
 
@@ -97,12 +97,12 @@ def _summaries(scores: Floats, aim: Aim) -> Summaries:
 @dataclass(frozen=True, eq=False)
 class Curves:
     aim: Aim
-    ladder: Batch
+    grid: Batch
     checks: Sequence[Batch] = ()
 
     @property
     def surveys(self) -> int:
-        return self.ladder.surveys + sum(check.surveys for check in self.checks)
+        return self.grid.surveys + sum(check.surveys for check in self.checks)
 
     def precision(self, lengths: Ints) -> Floats:
         """The error that the aim's share of surveys stay within, by resample and length."""
@@ -146,23 +146,25 @@ class Curves:
         return float(np.interp(self.aim.precision, [0, *quantiles, 2 * quantiles[-1]], [0, *self.aim.levels, 1]))
 
     def _fitted(self, name: str, lengths: Ints) -> Floats:
-        """The ladder's curve, moved toward each check by that check's share of all the surveys."""
+        """The grid's curve, moved toward each check by that check's share of all the surveys."""
 
-        def ladder_at(wanted: Ints) -> Floats:
-            return np.einsum("wl,rl...->rw...", _smoother(self.ladder.lengths, wanted), self.ladder.summaries[name])
+        def smoothed_at(wanted: Ints) -> Floats:
+            return np.einsum(
+                "wl,rl...->rw...", _local_linear_weights(self.grid.lengths, wanted), self.grid.summaries[name]
+            )
 
-        fitted = ladder_at(lengths)
+        fitted = smoothed_at(lengths)
         for check in self.checks:
-            fitted += (check.summaries[name] - ladder_at(check.lengths)) * check.surveys / self.surveys
+            fitted += (check.summaries[name] - smoothed_at(check.lengths)) * check.surveys / self.surveys
         return fitted
 
 
-def _smoother(rungs: Ints, lengths: Ints) -> Floats:
-    """For each length, the rungs' weights in a straight line through those near it, on the log scale."""
-    if len(rungs) == 1:
+def _local_linear_weights(grid: Ints, lengths: Ints) -> Floats:
+    """For each length, the grid's weights in a local linear regression, on the log scale."""
+    if len(grid) == 1:
         return np.ones((len(lengths), 1))
-    offset = np.log(rungs) - np.log(lengths)[:, None]
-    bandwidth = max(BANDWIDTH, np.diff(np.log(rungs)).mean())
+    offset = np.log(grid) - np.log(lengths)[:, None]
+    bandwidth = max(BANDWIDTH, np.diff(np.log(grid)).mean())
     nearness = np.exp(-((offset / bandwidth) ** 2) / 2) + 1e-9
     nearness /= nearness.sum(axis=1, keepdims=True)
     centre = (nearness * offset).sum(axis=1, keepdims=True)

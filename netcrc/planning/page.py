@@ -1,23 +1,23 @@
-"""What a plan shows: its answer and what would help on the first page, and its curves and assumptions behind."""
+"""What a plan shows: a first page for a funder who has not read the manual, and its curves and assumptions behind."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from netcrc.planning import first_page
-from netcrc.planning.assumptions import OF_NETWORK, OF_TRAIT, TYPICAL_RECRUITMENT
-from netcrc.planning.changes import WITHOUT_HABITS
+import numpy as np
+
+from netcrc.planning.assumptions import OF_FORM, OF_NETWORK, OF_TRAIT, SPREAD_OF_HABITS, TYPICAL_RECRUITMENT
 from netcrc.planning.curves import Point
 from netcrc.planning.pilot import SIZE_LEVEL
-from netcrc.planning.plots import plot_curves
-from netcrc.planning.populations import SPREAD_OF_HABITS
-from netcrc.planning.result import ByDesignAndSize, Plan, largest_need
-from netcrc.planning.words import margin, typical_interval
+from netcrc.planning.result import ByDesignAndSize, Plan, largest_need, margin
+from netcrc.planning.search import WITHOUT_HABITS, SearchResult
 from netcrc.report import page_of
-from netcrc.report.page import Block, Page, Plot, Plots, Section, Table
+from netcrc.report.page import Block, Page, Plot, Plots, Risk, Section, Table
 from netcrc.simulation.habits import HABITS
 from popsize.diagnostics.capture_proportion import minimum_capture_proportion
+from popsize.plots import GREY, STYLES, size_scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,13 +35,14 @@ _MEANINGS = {
     "uptake": "the chance that a coupon comes back",
     **{name: habit.metadata["meaning"] for name, habit in HABITS.items()},
 }
+_HIGHEST = {"%": 101, "Points": 101, "Ratio": 12}  # a hopeless sample size would squeeze the useful ones flat
 
 
 @dataclass(frozen=True)
 class _Question:
     """The part of a plan that is about one quantity. `share` is None if that is the size."""
 
-    found: ByDesignAndSize
+    results: ByDesignAndSize
     precision: float
     assurance: float
     share: float | None
@@ -56,7 +57,7 @@ class _Question:
 
     @property
     def sizes(self) -> list[int]:
-        return list(self.found["rds"])
+        return list(self.results["rds"])
 
 
 @page_of.register
@@ -77,7 +78,7 @@ def plan_page(plan: Plan) -> Page:
     sections = [
         Section("", [_answers(questions), Plots([overview], "")], essential=True),
         Section("What would help", [changes] if changes.rows else [], essential=True),
-        Section("How to read the first page", first_page.legend(assumed)),
+        Section("How to read the first page", _legend(assumed)),
         Section("What was assumed", [_assumptions(assumed)]),
         *(
             Section(f"The {question.quantity}, among {size:,} people", list(_curves(question, size)))
@@ -92,19 +93,19 @@ def plan_page(plan: Plan) -> Page:
         plan.findings,
         sections,
         f"netcrc {assumed['version']}, seed {assumed['seed']}.",
-        headline=first_page.headline(plan),
-        statement=first_page.statement(plan),
-        background=first_page.background(assumed),
-        risks=first_page.risks(assumed),
-        methods=first_page.methods(assumed),
+        headline=_headline(plan),
+        statement=_statement(plan),
+        background=_background(assumed),
+        risks=_risks(assumed),
+        methods=_methods(assumed),
     )
 
 
 def _answer(question: _Question, fixed: int | None) -> str:
     answers = []
-    for design, by_size in question.found.items():
+    for design, by_size in question.results.items():
         if fixed:
-            answer = margin(max(found.check["precision"] for found in by_size.values()), question.quantity)
+            answer = margin(max(result.check["precision"] for result in by_size.values()), question.quantity)
         else:
             answer = f"{need:,}" if (need := largest_need(by_size)) else "no number will do"
         answers.append(f"{answer} by {design.upper()}")
@@ -149,16 +150,16 @@ def _answers(questions: list[_Question]) -> Table:
         for size in question.sizes:
             of_what = "The size" if question.share is None else f"A share of {100 * question.share:g}%"
             rows.append([f"{of_what}, among {size:,} people; the aim is {question.aim}"])
-            for design, by_size in question.found.items():
-                found = by_size[size]
-                point = found.check
+            for design, by_size in question.results.items():
+                result = by_size[size]
+                point = result.check
                 rows.append(
                     [
-                        design.upper() + (", at best" if found.participants is None else ""),
+                        design.upper() + (", at best" if result.participants is None else ""),
                         f"{point['participants']:,}",
                         margin(point["precision"], question.quantity),
                         f"{point['within_precision']:.0%} ({100 * point['within_precision_mcse']:.0f})",
-                        typical_interval(point, question.share),
+                        _typical_interval(point, question.share),
                         f"{point['reseeded']:.0%}" if design == "rds" else "",
                     ]
                 )
@@ -171,12 +172,12 @@ def _changes(questions: list[_Question]) -> Table:
 
     rows = []
     for question in questions:
-        found = question.found["rds"][question.sizes[-1]]
-        changes = [change for change in found.changes if change.change != WITHOUT_HABITS]
+        result = question.results["rds"][question.sizes[-1]]
+        changes = [change for change in result.changes if change.change != WITHOUT_HABITS]
         rows += [[f"For the {question.quantity}"]] if changes and len(questions) > 1 else []
         for change in changes:
             effects = effect(change.error, change.error_mcse), effect(change.interval, change.interval_mcse)
-            reseeded = min(max(found.check["reseeded"] + change.more_reseeded, 0), 1)
+            reseeded = min(max(result.check["reseeded"] + change.more_reseeded, 0), 1)
             rows.append([change.description, *effects, f"{reseeded:.0%}"])
     return Table(["RDS, with one change", "Error", "Interval", "Chains die"], rows)
 
@@ -212,7 +213,7 @@ def _curves(question: _Question, size: int) -> Iterator[Block]:
     columns = ("within_precision", "precision", "median_absolute_error", "coverage", "reseeded", "capture_proportion")
     rows = [
         [design.upper(), f"{point['participants']:,}", *(_percent(point, column) for column in columns)]
-        for design, by_size in question.found.items()
+        for design, by_size in question.results.items()
         for point in by_size[size].curve
     ]
     yield Table(["%", "Sample", "Meet aim", "Margin", "Median", "Coverage", "Die", "Seen"], rows, plotted=True)
@@ -223,7 +224,143 @@ def _percent(point: Point, column: str) -> str:
 
 
 def _draw(question: _Question, size: int, column: str, aim: float | None, ax: "Axes") -> None:
-    by_design = {design.upper(): by_size[size] for design, by_size in question.found.items()}
+    by_design = {design.upper(): by_size[size] for design, by_size in question.results.items()}
     is_ratio = column == "interval_width" and question.share is None
     in_points = column in ("interval_width", "precision") and question.share is not None
-    plot_curves(by_design, column, aim, "Ratio" if is_ratio else "Points" if in_points else "%", ax)
+    _plot_curves(by_design, column, aim, "Ratio" if is_ratio else "Points" if in_points else "%", ax)
+
+
+def _headline(plan: Plan) -> str:
+    """It is for respondent-driven sampling, since a hidden population seldom allows a random sample."""
+    worst = max(result.check["precision"] for result in plan.found["rds"].values())
+    if fixed := plan.provenance["participants"]:
+        return (
+            f"{fixed:,} interviews: within {margin(worst, 'size')}"
+            if worst < 1
+            else f"{fixed:,} interviews are too few"
+        )
+    need = plan.participants["rds"]
+    return f"About {_rounded_up(need):,} interviews" if need else "The aim is out of reach"
+
+
+def _statement(plan: Plan) -> str:
+    assumed, need = plan.provenance, plan.participants["rds"]
+    surveys = f"{100 * assumed['assurance']:g} of 100 surveys"
+    checks = [result.check for result in plan.found["rds"].values()]
+    worst = max(checks, key=lambda check: check["precision"])
+    if need is None:
+        words = (
+            f"No number of interviews can be relied on to put {surveys} within {margin(assumed['precision'], 'size')} "
+            f"of the population's true size. The best is {margin(worst['precision'], 'size')}."
+        )
+    else:
+        reached = worst["precision"] if assumed["participants"] else assumed["precision"]
+        words = (
+            f"With that many people, recruited through their friends, {surveys} would estimate the population's size "
+            f"to within {margin(reached, 'size')}. If there are {checks[-1]['true_size']:,} people, the 95% interval "
+            f"would typically read: {_typical_interval(checks[-1], None)}."
+        )
+    return words + _of_share(plan)
+
+
+def _of_share(plan: Plan) -> str:
+    if not plan.found_for_share:
+        return ""
+    assumed, need = plan.provenance, plan.participants_for_share["rds"]
+    share = f" A share of {100 * assumed['share']:g}%"
+    worst = margin(max(result.check["precision"] for result in plan.found_for_share["rds"].values()), "share")
+    if assumed["participants"] or need is None:
+        return f"{share} would be known to within {worst}{' at best' * (need is None)}."
+    return (
+        f"{share} takes about {_rounded_up(need):,} to be known within {margin(assumed['share_precision'], 'share')}."
+    )
+
+
+def _rounded_up(participants: int) -> int:
+    step = 1 if participants < 50 else 5 if participants < 200 else 10 if participants < 1000 else 50
+    return step * math.ceil(participants / step)
+
+
+def _background(assumed: Mapping[str, Any]) -> str:
+    people = " to ".join(f"{size:,}" for size in assumed["size"])
+    lists = f"up to {assumed['list_limit']} of the" if "list_limit" in assumed else "the"
+    has_habits = any(name in assumed for name in HABITS if name not in OF_FORM)
+    return (
+        f"The plan is for {people} people who each know about {assumed['mean_degree']:g} of the others. In "
+        f"respondent-driven sampling (RDS), {assumed['seeds']:,} first participants start the chains of recruitment; "
+        f"everyone gets {assumed['coupons']:,} coupons for friends, and {assumed['uptake']:.0%} of those come back. "
+        f"Each participant lists {lists} members whom they know. "
+        + ("People have the habits that the appendix lists. " if has_habits else "They do so without any slip. ")
+        + "A simple random sample (SRS) needs a list of the population, and is shown for comparison. "
+        "Figures in brackets are the simulation's own errors."
+    )
+
+
+def _risks(assumed: Mapping[str, Any]) -> list[Risk]:
+    """The directions are those of the number of interviews."""
+    habits = "people refuse, favour some friends or get codes wrong" + (
+        "" if assumed["ideal"] else " more than assumed"
+    )
+    return [
+        Risk("It takes more interviews if there are more people, or if they know fewer of each other.", "too low"),
+        Risk(f"It also takes more if {habits}.", "too low"),
+        Risk("This population's network may be easier or harder to survey than most.", "either way"),
+    ]
+
+
+def _methods(assumed: Mapping[str, Any]) -> str:
+    return (
+        f"The survey was simulated with netcrc {assumed['version']}, in many simulated populations, and each time "
+        "analysed by netcrc's recommended method. Smooth curves of the error against the number of participants were "
+        "fitted to the results. A number of participants is advised if it meets the aim by two Monte Carlo errors."
+    )
+
+
+def _legend(assumed: Mapping[str, Any]) -> list[str]:
+    return [
+        f"Margin is the error that {100 * assumed['assurance']:g}% of surveys stay within. Meet the aim is the share "
+        "of surveys within the precision that was asked for; a survey without an estimate is a miss. The 95% interval "
+        "is one of typical width, as the report would print it if the estimate were right. Chains die is the chance "
+        "that all recruitment stops before the sample is full, so that new seeds are needed.",
+        "What would help repeats the same surveys, in the largest population, with one thing changed. It gives the "
+        "change in the mean error and in the interval's length, which for a size is on the log scale. Figures in "
+        "brackets are Monte Carlo errors, in points: a change of less than two of them may be chance.",
+    ]
+
+
+def _typical_interval(point: Point, share: float | None) -> str:
+    """What the report would print if the estimate were right. Give the `share` if the point is for one."""
+    lower, upper = point["interval_lower"], point["interval_upper"]
+    if share is not None:
+        return f"{max(share + lower, 0):.0%} to {min(share + upper, 1):.0%}"
+    size = point["true_size"]
+    if upper is None:
+        return "no upper limit"
+    digits = 2 if upper / lower > 1.3 else 3
+    return " to ".join(f"{float(f'{size * ratio:.{digits}g}'):,.0f}" for ratio in (lower, upper))
+
+
+def _plot_curves(by_design: Mapping[str, SearchResult], column: str, aim: float | None, unit: str, ax: "Axes") -> None:
+    """One measure against the participants, in a band of two Monte Carlo errors, with a dot at the advice."""
+    scale = 1 if unit == "Ratio" else 100
+    for (design, result), (colour, _) in zip(reversed(list(by_design.items())), STYLES, strict=False):
+        if column == "reseeded" and design != "RDS":
+            continue
+        participants = [point["participants"] for point in result.curve]
+        values = scale * np.array([point[column] for point in result.curve], dtype=np.float64)
+        margins = 2 * scale * np.array([point[f"{column}_mcse"] for point in result.curve], dtype=np.float64)
+        ax.plot(participants, values, color=colour, linestyle="-" if design == "RDS" else "-.", label=design)
+        ax.fill_between(participants, values - margins, values + margins, color=colour, alpha=0.15, linewidth=0)
+        if result.participants:
+            ax.plot(
+                result.participants, values[participants.index(result.participants)], "o", color=colour, markersize=4
+            )
+    if aim is not None:
+        ax.axhline(scale * aim, color=GREY, linestyle="--", linewidth=0.8)
+    lengths = [point["participants"] for result in by_design.values() for point in result.curve]
+    ax.set(xlabel="Participants", ylabel=unit, xscale="log", xlim=(min(lengths) / 1.05, max(lengths) * 1.05))
+    size_scale(ax.xaxis, min(lengths), max(lengths))
+    floor = 1 if unit == "Ratio" else 0
+    bottom = max(ax.get_ylim()[0], floor) if column in ("within_precision", "coverage") else floor
+    ax.set_ylim(bottom, max(min(ax.get_ylim()[1], _HIGHEST[unit]), bottom + 1))
+    ax.legend(frameon=False, fontsize=7)

@@ -9,14 +9,11 @@ from typing import Any
 from scipy.special import ndtri
 
 from netcrc.estimators.calibrated import FEWEST_PARTICIPANTS
-from netcrc.planning.assumptions import Assumptions, assume, given_options
+from netcrc.planning.assumptions import Assumptions, Populations, assume, given_options, populations_of
 from netcrc.planning.curves import Aim
-from netcrc.planning.findings import review
 from netcrc.planning.pilot import guesses_from
-from netcrc.planning.populations import Populations, populations_of
-from netcrc.planning.result import DESIGNS, Plan
-from netcrc.planning.running import run_searches
-from netcrc.planning.search import Found, Search
+from netcrc.planning.result import DESIGNS, Plan, review
+from netcrc.planning.search import Search, SearchResult, run_searches
 from netcrc.planning.surveys import Setup
 from netcrc.simulation.designs import SimpleRandom
 from netcrc.simulation.limits import number, whole_number
@@ -69,17 +66,83 @@ def plan_survey(
     rng: Rng = None,
     progress: Callable[[int], object] | None = None,
 ) -> Plan:
-    """The fewest participants with which a share `assurance` of surveys estimate the size to within `precision`.
+    """Find how many people to interview, by simulating the survey and its recommended estimate.
 
-    `size` is a guess, or the two ends of a range. With `participants`, the plan says instead what that many give.
-    With a `share`, the expected prevalence of a trait, it also plans to estimate that to within `share_precision`.
+    The answer is the fewest participants with which a share `assurance` of surveys estimate the size to within
+    `precision`, for a respondent-driven and for a simple random sample. What is not given comes from the `pilot`, if
+    there is one, and else from a typical survey: 8 seeds, 3 coupons of which 40% come back, and
+    `ReportingErrors.field()`. The plan holds over many kinds of network with this mean degree, unless `kind`,
+    `clustering` or `sociability` narrows them.
 
-    What is not given comes from the `pilot` survey, if there is one, and else from a typical survey: 8 seeds, 3
-    coupons of which 40% come back, and `ReportingErrors.field()`. `habits` changes fields of the latter by name. An
-    `ideal` survey has 5 seeds, 2 coupons that all come back, and perfect answers. The plan holds over the kinds of
-    network with this mean degree, unless a `kind`, `clustering` or `sociability` narrows them.
+    Parameters
+    ----------
+    size : int or pair of int
+        A guess at the population's size, or the two ends of a range. A `pilot` can supply it.
+    mean_degree : float
+        How many other members a person knows, on average. A `pilot` can supply it.
+    precision : float, default 0.2
+        How far off the estimate may be, as a share of the true size.
+    assurance : float, default 0.8
+        The share of surveys that should be that near.
+    participants : int, optional
+        A fixed number of interviews. The plan then says what precision they give.
+    share : float, optional
+        The expected prevalence of a trait, to plan for its estimate as well.
+    share_precision : float, optional
+        How far off that may be. The default is 0.05, or 5 points.
+    homophily : float, optional
+        How far ties keep within the trait, from -1 to 1. By default it varies from 0 to 0.6.
+    kind : str, optional
+        One of the simulator's kinds of network, such as "districts" or "hubs".
+    clustering : float, optional
+        The chance that two of a person's friends are friends.
+    sociability : float, optional
+        How uneven the degrees are, from 0 to 1.5, as in `ERGM.calibrate`.
+    ideal : bool, default False
+        Whether to start from an ideal survey: 5 seeds, 2 coupons that all come back, and perfect answers.
+    recall : float, optional
+        The chance that a tie is remembered.
+    list_limit : int, optional
+        The most names on a list.
+    check_question : bool, optional
+        Whether recruits are asked for their recruiter's code.
+    habits : mapping, optional
+        Parameters of `ReportingErrors` by name, as in ``{"typo_rate": 0.1}``.
+    seeds : int, optional
+        The participants who start the chains.
+    coupons : int, optional
+        The coupons for each participant.
+    uptake : float, optional
+        The chance that a coupon is used.
+    max_participants : int, optional
+        The most interviews to search up to.
+    pilot : Survey, optional
+        A survey that supplies the guesses that are not given.
+    replicates : int, optional
+        The fresh surveys that check the advice. By default there are about 400, and fewer if they are long.
+    jobs : int, optional
+        The processes to use: by default every core, or one for up to 100 replicates. It changes no result.
+    rng : int or numpy.random.Generator, optional
+        The seed. By default one is drawn.
+    progress : callable, optional
+        Called with the number of surveys after each batch of them. It may raise to cancel.
 
-    `replicates` fresh surveys check the advice. `progress` is told of each batch of surveys, and may raise to cancel.
+    Returns
+    -------
+    Plan
+        The advice for each design, with its curves and what would help.
+
+    Raises
+    ------
+    InputError
+        If a guess is missing or out of range, or options contradict each other.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> plan = netcrc.plan_survey(200, 6, precision=0.3, kind="mixed", ideal=True, replicates=50, rng=1)
+    >>> 10 < plan.participants["rds"] < 80
+    True
     """
     seed = seed_from(rng)
     aims = _aims(precision, assurance, share, share_precision)
@@ -95,9 +158,9 @@ def plan_survey(
     searches = dict(_searches(aims, assumed, limits))
     populations = {guess: _populations(guess, assumed, seed, bool(from_pilot)) for guess in assumed.sizes}
     results = run_searches(list(searches.values()), populations, workers, seed, progress)
-    found: dict[str, dict[str, dict[int, Found]]] = {"size": {}, "share": {}}
+    by_quantity: dict[str, dict[str, dict[int, SearchResult]]] = {"size": {}, "share": {}}
     for (quantity, design, guess), search in searches.items():
-        found[quantity].setdefault(design, {})[guess] = results[search]
+        by_quantity[quantity].setdefault(design, {})[guess] = results[search]
 
     provenance = {"version": __version__, "seed": seed, "ideal": bool(ideal), **assumed.as_options()}
     provenance |= {"precision": aims[0].precision, "assurance": aims[0].assurance}
@@ -109,7 +172,7 @@ def plan_survey(
     provenance |= {"replicates": limits.replicates, "given": [*given], "from_pilot": [*from_pilot]}
     provenance["varied_habits"] = assumed.varied_habits
     provenance["networks"] = populations[assumed.sizes[-1]].description
-    return Plan(found["size"], tuple(review(results, provenance)), provenance, found["share"])
+    return Plan(by_quantity["size"], tuple(review(results, provenance)), provenance, by_quantity["share"])
 
 
 def _aims(precision: float, assurance: float, share: float | None, share_precision: float | None) -> list[Aim]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from netcrc.estimators.estimation import Estimation
 from netcrc.estimators.shares import estimate_share
-from netcrc.planning.populations import TRAIT, Populations
+from netcrc.planning.assumptions import TRAIT, Populations
 from netcrc.simulation.answers import interview
 from netcrc.simulation.designs import RespondentDriven, Sample, SamplingDesign
 from netcrc.simulation.habits import ReportingErrors

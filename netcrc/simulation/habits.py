@@ -64,26 +64,69 @@ class NuisanceParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class ReportingErrors:
-    """How people fall short of a perfect survey. By default they do not. `ReportingErrors.field()` is typical.
+    """The habits by which people fall short of a perfect survey, for the `errors` of `srs` and `rds`.
 
-    Who takes part. `refusers` is the share who never do; they know each other, and can be named. `volunteers`
-    makes those with more ties likelier to be in a "random" sample. With `seeds_from_one_place`, the seeds are
-    sociable people within a few ties of one spot.
+    By default they have none. `ReportingErrors.field` gives typical ones. Each parameter is also an attribute.
 
-    Who comes to mind, for lists and for coupons. At `closest_first=1`, a friend who is e times as close is e times
-    as likely to come next; `best_known_first` does the same for a friend with more ties. Each tie is remembered with
-    chance `recall`, and `list_limit` of those are listed. With `recruiter_left_off`, lists omit the recruiter and
-    the recruits. `sorted_lists` puts each list in the order of its codes, as some exports do.
+    Parameters
+    ----------
+    recall : float, default 1
+        The chance that a tie is remembered.
+    list_limit : int, optional
+        The most names on a list.
+    degree_noise : float, default 0
+        The standard deviation of a normal error in the log of the reported degree.
+    collision_rate : float, default 0
+        The chance that two people share a code: names are hashed to 1 / `collision_rate` codes.
+    typo_rate : float, default 0
+        The chance that a listed code is wrong, and so matches nobody.
+    closest_first : float, default 0
+        At 1, a friend who is e times as close is e times as likely to come to mind next, for lists and for coupons.
+    best_known_first : float, default 0
+        The same for a friend with more ties.
+    refusers : float, default 0
+        The share who never take part. They know each other, and can be named.
+    volunteers : float, default 0
+        How much likelier those with more ties are to be in a "random" sample, as a power of the degree.
+    seeds_from_one_place : bool, default False
+        Whether the seeds are sociable people within a few ties of one spot.
+    no_code : float, default 0
+        The share of people whom nobody can name.
+    two_codes : float, default 0
+        The share of people whom half of their friends know by another code.
+    non_members : float, default 0
+        The share of names from outside the population.
+    invented_names : float, default 0
+        The share of participants who fill their list with made-up names.
+    recruiter_left_off : bool, default False
+        Whether lists omit the recruiter and the recruits.
+    sorted_lists : bool, default False
+        Whether each list is in the order of its codes, as in some exports.
+    check_question : bool, default False
+        Whether recruits are also asked for their recruiter's code.
+    degree_inflation : float, default 1
+        The reported degree over the true one. It is never below the list's length, nor 0 for someone with ties.
+    degree_rounding : float, default 0
+        The share who round their degree to fives or tens.
+    degree_cap : int, optional
+        The highest degree that the form takes.
+    degree_missing : float, default 0
+        The share who give no degree.
+    manner : NuisanceParameters, optional
+        The finer shape of the habits, which the fit of the recommended size varies. The default suits other uses.
 
-    Codes. A listed code is wrong, and so matches nobody, with chance `typo_rate`. `no_code` is the share of people
-    whom nobody can name, and `two_codes` the share whom half of their friends know by another code. `non_members`
-    is the share of names from outside the population. `invented_names` is the share of participants who fill their
-    list with made-up names. With a `collision_rate`, names are hashed to 1 / `collision_rate` codes. With
-    `check_question`, recruits are also asked for their recruiter's code.
+    Raises
+    ------
+    InputError
+        If a value is outside its range.
 
-    Degrees. The reported one is `degree_inflation` times the true one, with a normal error in its log of standard
-    deviation `degree_noise`. It is never below the length of the list, nor 0 for someone with ties. The share
-    `degree_rounding` round it to fives or tens, it stops at `degree_cap`, and the share `degree_missing` give none.
+    Examples
+    --------
+    >>> import netcrc
+    >>> network = next(netcrc.ERGM({"edges": -4}).networks(500, rng=1))
+    >>> errors = netcrc.ReportingErrors(recall=0.8, list_limit=3)
+    >>> netcrc.srs(network, 50, errors=errors, rng=1).observed < netcrc.srs(network, 50, rng=1).observed
+    True
     """
 
     recall: float = _amount(1.0, "the chance that a tie is remembered")
@@ -117,7 +160,28 @@ class ReportingErrors:
 
     @classmethod
     def field(cls, **changes: Any) -> "ReportingErrors":
-        """The habits of a typical survey in the field, with any changes."""
+        """Give the habits of a typical survey in the field.
+
+        People recall 80% of their ties and list five, the closest first. 15% refuse, some codes are wrong or missing,
+        and degrees are rough. The check question is asked.
+
+        Parameters
+        ----------
+        **changes
+            Parameters of `ReportingErrors`, which take the place of the typical values.
+
+        Returns
+        -------
+        ReportingErrors
+            The habits.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> errors = netcrc.ReportingErrors.field(list_limit=10)
+        >>> errors.recall, errors.list_limit
+        (0.8, 10)
+        """
         return cls(**{**FIELD_HABITS, **changes})
 
     @property
@@ -147,14 +211,18 @@ FIELD_HABITS: Mapping[str, Any] = {
 }
 
 
+def check_habit(name: str) -> None:
+    if name not in HABITS:
+        raise InputError(f"There is no habit {name!r}.\nChoose from: {', '.join(HABITS)}.", option="habits")
+
+
 def read_habits(texts: Iterable[str]) -> dict[str, Any]:
     """From the command line's NAME=VALUE, or a switch's bare NAME, to keywords of `ReportingErrors`."""
     habits: dict[str, Any] = {}
     for text in texts:
         name, _, value = (part.strip() for part in text.lower().partition("="))
         name = name.replace("-", "_")
-        if name not in HABITS:
-            raise InputError(f"There is no habit {name!r}.\nChoose from: {', '.join(HABITS)}.", option="habits")
+        check_habit(name)
         if name in habits:
             raise InputError(f"--habit {name} is given twice.\nKeep one of the two.", option="habits")
         habits[name] = _read_value(name, value)

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from netcrc.simulation import random_graphs
 from netcrc.simulation.limits import number, population_size
-from netcrc.simulation.network import Network, from_ties
+from netcrc.simulation.network import Network, adjacency_matrix, from_ties
 from netcrc.simulation.prior import sometimes
 from netcrc.survey.keys import place_in_group
 from popsize.arrays import Ints
@@ -52,8 +52,7 @@ def population_of_kind(kind: str, size: int, mean_degree: float | None = None, r
 
     It is 7.5 if not given, apart from the kind "ergm", which has its own.
     """
-    if kind not in KINDS:
-        raise InputError(f"There is no kind of population {kind!r}.\nChoose from: {', '.join(KINDS)}.", option="kind")
+    check_kind(kind)
     size, seed = _checked_size(size), seed_from(rng)
     if kind == "ergm" and mean_degree is not None:
         raise InputError(
@@ -77,6 +76,11 @@ def population_of_kind(kind: str, size: int, mean_degree: float | None = None, r
             break
         asked *= wanted / network.mean_degree
     return min(tries, key=lambda attempt: attempt[0])[1]
+
+
+def check_kind(kind: object) -> None:
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"There is no kind of population {kind!r}.\nChoose from: {', '.join(KINDS)}.", option="kind")
 
 
 def _checked_size(size: int) -> int:
@@ -115,11 +119,9 @@ def _arcs(kind: str, size: int, mean_degree: float, one_sided: bool, rng: Genera
 
 def _without_small_components(network: Network, fewest: int) -> Network:
     """The largest component always stays. So does everyone, if most would go."""
-    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    tied = csr_array((np.ones(len(network.friend)), network.friend, network.start), shape=(network.size,) * 2)
-    _, component = connected_components(tied, directed=False)
+    _, component = connected_components(adjacency_matrix(network), directed=False)
     connected = np.bincount(component)[component]
     kept = connected >= min(fewest, connected.max())
     if kept.all() or kept.sum() < network.size / 3:

@@ -14,6 +14,7 @@ from popsize.results import Finding, InputError, counted
 
 if TYPE_CHECKING:
     import networkx as nx
+    from scipy.sparse import csr_array
 
 Attributes: TypeAlias = Mapping[str, NDArray[Any]]
 _BLOCK = 20_000
@@ -21,10 +22,37 @@ _BLOCK = 20_000
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Network:
-    """Person i knows `friend[start[i]:start[i + 1]]`, in rising order, and each of those knows i.
+    """Who knows whom in a population, as arrays in which people are numbered from 0.
 
-    Where naming is one-sided, `listed` says for each entry of `friend` whether it would be named.
-    `attributes` has one value a person. Build one with `from_ties` or `as_network`.
+    Get one from `from_ties`, `as_network`, `read_network` or `ERGM.networks`.
+
+    Attributes
+    ----------
+    size : int
+        The number of people.
+    degree : numpy.ndarray
+        Each person's number of ties.
+    mean_degree : float
+        The mean of those.
+    clustering : float or None
+        The share of paths of two ties that a third closes, if there are any.
+    start, friend : numpy.ndarray
+        Person i knows ``friend[start[i]:start[i + 1]]``, in rising order, and each of those knows i.
+    listed : numpy.ndarray or None
+        Where naming is one-sided, whether each entry of `friend` would be named.
+    attributes : mapping of str to numpy.ndarray
+        A value for each person.
+    findings : tuple of Finding
+        What was noticed while the network was read or drawn.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> network = netcrc.populations.from_ties(4, [(0, 1), (1, 2), (2, 0), (2, 3)])
+    >>> network.degree.tolist(), network.clustering
+    ([2, 2, 3, 1], 0.6)
+    >>> network.ties().tolist()
+    [[0, 1], [0, 2], [1, 2], [2, 3]]
     """
 
     start: Ints
@@ -51,11 +79,50 @@ class Network:
         return np.repeat(np.arange(self.size), self.degree)
 
     def entries(self, people: Ints) -> tuple[Ints, Ints]:
-        """All ties of these people: for each, whose it is (as a place in `people`), and its entry of `friend`."""
+        """Find all the ties of some people.
+
+        Parameters
+        ----------
+        people : numpy.ndarray
+            Their numbers.
+
+        Returns
+        -------
+        owner, entry : numpy.ndarray
+            For each tie, whose it is, as a place in `people`, and its place in `friend`.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> import numpy as np
+        >>> network = netcrc.populations.from_ties(3, [(0, 1), (1, 2), (2, 0)])
+        >>> owner, entry = network.entries(np.array([2]))
+        >>> network.friend[entry].tolist()
+        [0, 1]
+        """
         return spans(self.start[people], self.degree[people])
 
     def shared_friends(self, entry: Ints) -> Ints:
-        """For these entries of `friend`, how many friends the two have in common. Each is counted only once."""
+        """Count the friends that the two people of a tie have in common. Each tie is counted once, and remembered.
+
+        Parameters
+        ----------
+        entry : numpy.ndarray
+            The ties, as places in `friend`.
+
+        Returns
+        -------
+        numpy.ndarray
+            A count for each.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> import numpy as np
+        >>> network = netcrc.populations.from_ties(3, [(0, 1), (1, 2), (2, 0)])
+        >>> network.shared_friends(np.array([0, 1])).tolist()
+        [1, 1]
+        """
         new = entry[self._shared_friends[entry] < 0]
         if len(new):
             person, friend = self.person[new], self.friend[new]
@@ -90,22 +157,82 @@ class Network:
         return 6 * triangles / paths
 
     def random_friend(self, people: Ints, rng: np.random.Generator) -> Ints:
-        """One for each of these people, who must have ties."""
+        """Draw a friend for each of some people.
+
+        Parameters
+        ----------
+        people : numpy.ndarray
+            Their numbers. All must have ties.
+        rng : numpy.random.Generator
+            The source of chance.
+
+        Returns
+        -------
+        numpy.ndarray
+            The friends' numbers.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> import numpy as np
+        >>> network = netcrc.populations.from_ties(3, [(0, 1), (1, 2), (2, 0)])
+        >>> int(network.random_friend(np.array([0]), np.random.default_rng(1))[0]) in (1, 2)
+        True
+        """
         return self.friend[self.start[people] + rng.integers(self.degree[people])]
 
     def ties(self) -> Ints:
-        """A row for each tie, the lower number first."""
+        """List the ties, whichever way they would be named.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each tie, the lower number first.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> network = netcrc.populations.from_ties(3, [(0, 1), (1, 2), (2, 0)])
+        >>> network.ties().tolist()
+        [[0, 1], [0, 2], [1, 2]]
+        """
         pairs = self._pairs()
         return pairs[pairs[:, 0] < pairs[:, 1]]
 
     def links(self) -> Ints:
-        """The ties; or, where naming is one-sided, a row for each person and someone they would name."""
+        """List the ties, with their direction if naming is one-sided.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each person and someone they would name; or `ties`, if all are named from both ends.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> netcrc.populations.from_ties(3, [(0, 1), (2, 1)], directed=True).links().tolist()
+        [[0, 1], [2, 1]]
+        """
         return self.ties() if self.listed is None else self._pairs()[self.listed]
 
     def _pairs(self) -> Ints:
         return np.column_stack([self.person, self.friend])
 
     def to_networkx(self) -> "nx.Graph[int]":
+        """Make a networkx graph of the network, with the people's attributes.
+
+        Returns
+        -------
+        networkx.Graph
+            A DiGraph if naming is one-sided.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> network = netcrc.populations.from_ties(3, [(0, 1), (1, 2), (2, 0)])
+        >>> network.to_networkx().number_of_edges()
+        3
+        """
         import networkx as nx
 
         graph: nx.Graph[int] = nx.empty_graph(self.size, nx.Graph if self.listed is None else nx.DiGraph)
@@ -121,6 +248,12 @@ class Network:
 Population: TypeAlias = "Network | nx.Graph[Any]"
 
 
+def adjacency_matrix(network: Network) -> "csr_array":
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(len(network.friend)), network.friend, network.start), shape=(network.size,) * 2)
+
+
 def from_ties(
     size: int,
     ties: ArrayLike,
@@ -129,7 +262,32 @@ def from_ties(
     attributes: Attributes | None = None,
     findings: tuple[Finding, ...] = (),
 ) -> Network:
-    """The network of people 0 to `size - 1` with a tie for each row. Loops and repeats go, with a finding."""
+    """Make a network from pairs of people's numbers.
+
+    Parameters
+    ----------
+    size : int
+        The number of people, who are numbered from 0.
+    ties : array_like
+        A row of two people for each tie. Loops and repeats go, with a finding.
+    directed : bool, default False
+        Whether a row means that the first person would name the second, and not the reverse.
+    attributes : mapping of str to numpy.ndarray, optional
+        A value for each person.
+    findings : tuple of Finding, optional
+        Any that the network should carry.
+
+    Returns
+    -------
+    Network
+        The population, for `srs` or `rds`.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> netcrc.populations.from_ties(4, [(0, 1), (1, 2)])
+    <Network: 4 people, 2 ties>
+    """
     pairs = np.asarray(ties, dtype=np.int64).reshape(-1, 2)
     if size < 1:
         raise InputError("The network has nobody in it. Give one with at least one person.")
@@ -156,7 +314,25 @@ def from_ties(
 
 
 def as_network(population: Population) -> Network:
-    """A networkx graph's people are numbered in the graph's order. Attributes that all of them have are kept."""
+    """Make a network from a networkx graph, which saves time if it is surveyed often.
+
+    Parameters
+    ----------
+    population : networkx.Graph or Network
+        In a directed graph, people name only those whom they point to. A `Network` is returned as it is.
+
+    Returns
+    -------
+    Network
+        People are numbered in the graph's order. Attributes that all of them have are kept.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> import networkx as nx
+    >>> netcrc.populations.as_network(nx.cycle_graph(10))
+    <Network: 10 people, 10 ties>
+    """
     if isinstance(population, Network):
         return population
     import networkx as nx

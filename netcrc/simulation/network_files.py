@@ -35,10 +35,37 @@ _NAME_THE_COLUMNS = "Give each tie a row, under a row that names two columns sou
 
 
 def read_network(path: str | os.PathLike[str], *, directed: bool = False, encoding: str | None = None) -> Network:
-    """Read GraphML, a matrix, or an edge list: a row a tie, and a row with one name for a person without ties.
+    """Read a population's network from an edge list, a matrix or GraphML.
 
-    With `directed`, a row of an edge list means that the first person would name the second, and not the
-    reverse. GraphML says so itself.
+    An edge list has a row for each tie, and a row with one name for a person without ties. Identifiers and attributes
+    stay behind.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file. It is read as GraphML if its name ends in .graphml or .xml.
+    directed : bool, default False
+        Whether a row means that the first person would name the second, and not the reverse. GraphML says so itself.
+    encoding : str, optional
+        That of a text file that is not UTF-8, such as "cp1251".
+
+    Returns
+    -------
+    Network
+        People are numbered as they first appear. Its `findings` say what was merged or left out.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read as one network.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> import pandas as pd
+    >>> pd.DataFrame({"source": ["Ana", "Ana"], "target": ["Ben", "Caz"]}).to_csv("ties.csv", index=False)
+    >>> netcrc.read_network("ties.csv")
+    <Network: 3 people, 2 ties>
     """
     path = Path(path)
     if path.suffix.lower() in (".graphml", ".xml"):

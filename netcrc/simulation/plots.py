@@ -22,7 +22,25 @@ _TREES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")  # O
 
 
 def plot_trace(trace: "pd.DataFrame") -> "Figure":
-    """For each statistic of `ERGM.trace`, its draws in order and their distribution, under the findings."""
+    """Plot each statistic of a Markov chain: its draws in order, and their distribution.
+
+    Parameters
+    ----------
+    trace : pandas.DataFrame
+        What `ERGM.trace` returned, with 12 draws or more.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A row for each statistic, under the findings of `diagnose_trace`. Keep it with its `savefig`.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> figure = netcrc.plot_trace(netcrc.ERGM({"edges": -3}).trace(100, draws=50, rng=1))
+    >>> figure.axes[0].get_ylabel()
+    'edges'
+    """
     import textwrap
 
     from matplotlib.figure import Figure

@@ -13,7 +13,37 @@ from popsize.seeds import Rng, seed_from
 
 
 def srs(population: Population, participants: int, *, errors: ReportingErrors | None = None, rng: Rng = None) -> Survey:
-    """Survey a simple random sample of a networkx graph or a `Network`. Each participant names their friends."""
+    """Simulate a survey of a simple random sample, in which each participant names their friends.
+
+    Parameters
+    ----------
+    population : networkx.Graph or Network
+        Who knows whom. In a directed graph, people name only those whom they point to.
+    participants : int
+        The number of interviews.
+    errors : ReportingErrors, optional
+        The people's habits. By default all are willing, and name all their friends without a slip.
+    rng : int or numpy.random.Generator, optional
+        The seed. By default one is drawn.
+
+    Returns
+    -------
+    Survey
+        The same as `read_survey` gives for real data.
+
+    Raises
+    ------
+    InputError
+        If there are more participants than people who are willing.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> network = next(netcrc.ERGM({"edges": -4}).networks(500, rng=1))
+    >>> survey = netcrc.srs(network, 80, rng=1)
+    >>> survey.design, survey.participants
+    ('srs', 80)
+    """
     return simulate_answers(population, SimpleRandom(participants), errors, rng).to_survey()
 
 
@@ -30,13 +60,51 @@ def rds(
     errors: ReportingErrors | None = None,
     rng: Rng = None,
 ) -> Survey:
-    """Survey a respondent-driven sample. The defaults are the design of Piatek and Böhning (2023).
+    """Simulate a survey of a respondent-driven sample, in which each participant names their friends.
 
-    The `seeds` are drawn at random, or with `seeds_by_degree` in proportion to their ties. Wave by wave,
-    each participant gives `coupons` to random friends who have not taken part, and each is used with chance
-    `uptake`. When all chains have died a new seed starts, or without `reseed` the sample stays short;
-    the survey's findings say so. With `delays`, coupons come back after random times, so the waves overlap.
-    In a directed graph coupons pass either way along a tie, while people name only those whom they point to.
+    Wave by wave, participants give coupons to friends who have not taken part. Coupons pass either way along a tie,
+    even in a directed graph. The defaults are the design of Piatek and Böhning (2023).
+
+    Parameters
+    ----------
+    population : networkx.Graph or Network
+        Who knows whom. In a directed graph, people name only those whom they point to.
+    participants : int
+        The number of interviews.
+    seeds : int, default 5
+        The participants who start the chains.
+    coupons : int, default 2
+        The coupons for each participant.
+    uptake : float, default 1
+        The chance that a coupon is used.
+    seeds_by_degree : bool, default False
+        Whether seeds are drawn in proportion to their ties, and not with equal chances.
+    reseed : bool, default True
+        Whether a new seed starts when all chains have died. Otherwise the sample stays short.
+    delays : bool, default False
+        Whether coupons come back after random times, so that the waves overlap.
+    errors : ReportingErrors, optional
+        The people's habits. By default all are willing, and name all their friends without a slip.
+    rng : int or numpy.random.Generator, optional
+        The seed. By default one is drawn.
+
+    Returns
+    -------
+    Survey
+        The same as `read_survey` gives for real data. Its `findings` say if all chains died.
+
+    Raises
+    ------
+    InputError
+        If there are more participants than people who are willing, or fewer than seeds.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> network = next(netcrc.ERGM({"edges": -4}).networks(500, rng=1))
+    >>> survey = netcrc.rds(network, 140, seeds=8, coupons=3, errors=netcrc.ReportingErrors.field(), rng=1)
+    >>> survey.design, survey.participants
+    ('rds', 140)
     """
     design = RespondentDriven(participants, seeds, coupons, uptake, seeds_by_degree, reseed, delays)
     return simulate_answers(population, design, errors, rng).to_survey()

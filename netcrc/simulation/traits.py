@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netcrc.simulation.limits import number
-from netcrc.simulation.network import Network
+from netcrc.simulation.network import Network, adjacency_matrix
 from netcrc.survey import Grouping
 from popsize.arrays import Bools, Floats
 from popsize.results import Finding, InputError
@@ -45,11 +45,9 @@ def with_trait(network: Network, trait: Trait, rng: np.random.Generator) -> Netw
     The share is exact, to the nearest person. Not every network has room for every homophily and differential
     activity: it then gets the nearest that were found, and a finding.
     """
-    from scipy.sparse import csr_array
-
     if not len(network.friend):
         raise InputError("The network has no ties, so a trait can have no homophily.\nGive a network with ties.")
-    ties = csr_array((np.ones(len(network.friend)), network.friend, network.start), shape=(network.size,) * 2)
+    ties = adjacency_matrix(network)
     holders = min(max(round(trait.share * network.size), 1), network.size - 1)
     has = _swap_to_target(network, ties, _patches(network, ties, holders, trait.homophily, rng), trait, rng)
     findings = network.findings

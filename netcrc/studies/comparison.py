@@ -4,11 +4,25 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from netcrc.studies.summary import Row
 
 FACTORS = ("design", "estimator", "errors", "population", "participants")
+
+
+@dataclass(frozen=True)
+class Target:
+    """What is estimated, and the unit of its errors."""
+
+    name: str
+    unit: str
+    axis: str
+
+
+SIZE = Target("size", "%", "% of the true size")
+SHARE = Target("share", " points", "percentage points")
 
 
 @dataclass(frozen=True)
@@ -52,6 +66,11 @@ def percent_scale(row: Mapping[str, Any], column: str) -> float:
     return 100 / row["true_size"] if column.startswith("median") and not is_of_share(row) else 100
 
 
+def score_of(row: Mapping[str, Any], column: str) -> Score | None:
+    value, mcse, scale = row[column], row[f"{column}_mcse"], percent_scale(row, column)
+    return None if value is None else Score(value * scale, math.inf if mcse is None else mcse * scale)
+
+
 def cells_of(rows: Sequence[Row]) -> list[Cell]:
     cells = [_cell(row) for row in rows]
     if len(levels_of(cells, "design")) > 1 and not contrast(cells, "design"):
@@ -64,11 +83,7 @@ def cells_of(rows: Sequence[Row]) -> list[Cell]:
 
 
 def _cell(row: Row) -> Cell:
-    def score(column: str) -> Score | None:
-        value, mcse = row.measures[column], row.measures[f"{column}_mcse"]
-        scale = percent_scale(row.labels, column)
-        return None if value is None else Score(value * scale, math.inf if mcse is None else mcse * scale)
-
+    score = partial(score_of, {**row.labels, **row.measures})
     participants = row.labels.get("participants")
     levels = {
         **{factor: row.labels[factor] for factor in ("estimator", "errors", "population")},

@@ -1,7 +1,13 @@
-"""A study's folder. Each finished task is one file there, which is all that resuming needs."""
+"""A study's folder. Each finished task is one file there, which is all that resuming needs.
 
+Those parts make the long table: a row for each replicate and estimator, as compressed CSV.
+"""
+
+import gzip
+import io
 import json
-from collections.abc import Iterator, Mapping
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
@@ -12,7 +18,6 @@ import numpy as np
 import pandas as pd
 
 from netcrc.files import check_outputs, write_file
-from netcrc.studies import long_table
 from netcrc.studies.identity import study_identity
 from netcrc.studies.study import Study
 from popsize.results import InputError
@@ -25,6 +30,15 @@ RESULTS, SUMMARY, SUBSETS, REPORT = OUTPUTS = ("results.csv.gz", "summary.csv", 
 # Another version of either can give other numbers: numpy's random streams may change.
 _SOFTWARE = {"netcrc": __version__, "numpy": np.__version__}
 _ELSEWHERE = "Choose a new folder with --out, or delete this one."
+LABELS = ["population", "design", "errors", "estimator"]
+ESTIMATED = ["size", "standard_error", "lower", "upper"]
+_SEEN = ["replicate", "true_size", "participants", "observed", "capture_proportion"]
+_REMARKS = ["classes", "model", "reason", "findings"]
+FIRST_COLUMNS = [*LABELS, *_SEEN, *ESTIMATED, *_REMARKS]  # those of a folder whose record does not list them
+COLUMNS = [*FIRST_COLUMNS, "true_share", "share"]
+_WORDS = [*LABELS, *_REMARKS]
+_DECIMALS = dict.fromkeys(ESTIMATED, 4) | dict.fromkeys(["capture_proportion", "true_share", "share"], 6)
+_BYTES_AT_ONCE, _ROWS_AT_ONCE = 2**20, 10_000
 
 
 @dataclass(frozen=True)
@@ -47,24 +61,24 @@ class Folder:
         return None
 
     def has_part(self, name: str) -> bool:
-        return long_table.is_whole(self.path / PARTS / name)
+        return is_whole(self.path / PARTS / name)
 
     def keep_part(self, name: str, part: bytes) -> None:
         write_file(self.path / PARTS / name, part)
 
     def has_results(self) -> bool:
-        return long_table.is_whole(self.path / RESULTS)
+        return is_whole(self.path / RESULTS)
 
     def rows_of(self, parts: Iterator[str]) -> Iterator[pd.DataFrame]:
-        columns = self.record.get("columns", long_table.FIRST_COLUMNS)
-        return long_table.read_parts((self.path / PARTS / name for name in parts), columns)
+        columns = self.record.get("columns", FIRST_COLUMNS)
+        return read_parts((self.path / PARTS / name for name in parts), columns)
 
     def stored_rows(self) -> Iterator[pd.DataFrame]:
         """All of the long table that is here, however the work was divided."""
-        return long_table.read_table(self.path / RESULTS) if self.has_results() else self.rows_of(self._whole_parts())
+        return read_table(self.path / RESULTS) if self.has_results() else self.rows_of(self._whole_parts())
 
     def join_parts(self) -> None:
-        heading = long_table.heading_part(self.record.get("columns", long_table.FIRST_COLUMNS))
+        heading = heading_part(self.record.get("columns", FIRST_COLUMNS))
         parts = ((self.path / PARTS / name).read_bytes() for name in self._whole_parts())
         write_file(self.path / RESULTS, chain([heading], parts))
 
@@ -99,7 +113,9 @@ def find_folder(path: Path, study: Study) -> Folder | None:
         raise _no_record(path)
     wanted = study_identity(study) | ({} if study.seed is None else {"seed": study.seed})
     if changed := [key.replace("_", " ") for key in wanted if record.get(key) != wanted[key]]:
-        raise InputError(f"{path}: this holds another study, which differs in: {', '.join(changed)}.\n{_ELSEWHERE}")
+        raise InputError(
+            f"{path}: this holds another study, which differs in: {', '.join(changed)}.\n{_ELSEWHERE}", option="out"
+        )
     return Folder(path, record)
 
 
@@ -119,7 +135,7 @@ def open_folder(path: Path, study: Study) -> Folder:
         **{f"{name}_version": version for name, version in _SOFTWARE.items()},
         "seed": seed_from(_stored_record(path).get("seed") if study.seed is None else study.seed),
         **study_identity(study),
-        "columns": long_table.COLUMNS,
+        "columns": COLUMNS,
     }
     write_file(path / RECORD, json.dumps(record, indent=2) + "\n")
     return Folder(path, record)
@@ -145,7 +161,8 @@ def _stored_record(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path}: this study folder has format {record['format']}, from netcrc "
             f"{record.get('netcrc_version', 'of a later version')}. This is netcrc {__version__}, which reads format "
-            f"{FORMAT}.\nUpgrade netcrc, or choose a new folder with --out. Nothing was changed."
+            f"{FORMAT}.\nUpgrade netcrc, or choose a new folder with --out. Nothing was changed.",
+            option="out",
         )
     if not isinstance(record.get("seed"), int) or "netcrc_version" not in record:
         raise _no_record(path)
@@ -153,8 +170,61 @@ def _stored_record(path: Path) -> dict[str, Any]:
 
 
 def _no_record(path: Path) -> InputError:
-    return InputError(f"{path}: this folder has files of a study's names, but no record of their study.\n{_ELSEWHERE}")
+    return InputError(
+        f"{path}: this folder has files of a study's names, but no record of their study.\n{_ELSEWHERE}", option="out"
+    )
 
 
 def _unusable(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path}: cannot be used as a folder ({error.strerror}).\nChoose another.")
+    return InputError(f"{path}: cannot be used as a folder ({error.strerror}).\nChoose another.", option="out")
+
+
+def heading_part(columns: Sequence[str]) -> bytes:
+    """Gzip files that are joined end to end are one gzip file, so this and the parts make the whole table."""
+    return _compress(",".join(columns) + "\n")
+
+
+def as_part(rows: pd.DataFrame) -> bytes:
+    rounded = rows.reindex(columns=COLUMNS).round(_DECIMALS)
+    return _compress(rounded.to_csv(index=False, header=False, lineterminator="\n"))
+
+
+def is_whole(path: Path) -> bool:
+    """Whether a part or a table is there, and was not damaged since, say by a broken copy."""
+    try:
+        with gzip.open(path) as file:
+            return sum(len(piece) for piece in iter(lambda: file.read(_BYTES_AT_ONCE), b"")) > 0
+    except (OSError, EOFError, zlib.error):
+        return False
+
+
+def read_parts(paths: Iterable[Path], columns: Sequence[str]) -> Iterator[pd.DataFrame]:
+    """The rows in pieces that are large enough to be quick, and small enough to keep memory flat."""
+    text = bytearray()
+    for path in paths:
+        text += gzip.decompress(path.read_bytes())
+        if len(text) > _BYTES_AT_ONCE:
+            yield _parse(text, columns)
+            text.clear()
+    if text:
+        yield _parse(text, columns)
+
+
+def read_table(path: Path) -> Iterator[pd.DataFrame]:
+    with pd.read_csv(path, chunksize=_ROWS_AT_ONCE, **_reading_options()) as pieces:
+        for rows in pieces:
+            yield rows.reindex(columns=COLUMNS)
+
+
+def _parse(text: bytearray, columns: Sequence[str]) -> pd.DataFrame:
+    return pd.read_csv(io.BytesIO(text), names=list(columns), **_reading_options()).reindex(columns=COLUMNS)
+
+
+def _reading_options() -> dict[str, Any]:
+    """A blank is a missing number, but an empty word. A label such as "NA" stays a word."""
+    blanks = {name: [""] for name in COLUMNS if name not in _WORDS}
+    return {"dtype": dict.fromkeys(_WORDS, "category"), "keep_default_na": False, "na_values": blanks}
+
+
+def _compress(text: str) -> bytes:
+    return gzip.compress(text.encode(), compresslevel=3, mtime=0)

@@ -87,7 +87,7 @@ class Method:
         given = self.prior_median
         return _PRIORS[given](size, participants) if isinstance(given, str) else given
 
-    def own_estimate(self, data: Any, seed: int) -> Estimate:
+    def user_estimate(self, data: Any, seed: int) -> Estimate:
         assert self.function
         estimate = self.function(data, rng=seed)
         if not isinstance(estimate, Estimate):

@@ -90,7 +90,7 @@ def network_model(options: Mapping[str, Any], folder: Path) -> NetworkModel:
     trait = _trait(only(options, _TRAIT_KEYS))
     of_ties = without(options, _TRAIT_KEYS)
     if "network" in options:
-        network = _own_network(of_ties, folder)
+        network = _user_network(of_ties, folder)
         return NetworkModel(network.size, network, trait=trait)
     require(options, "size")
     size = population_size(options["size"])
@@ -111,7 +111,7 @@ def _trait(options: Mapping[str, Any]) -> Trait | None:
     return Trait(options["trait_share"], **without(options, ("trait_share",)))
 
 
-def _own_network(options: Mapping[str, Any], folder: Path) -> Network:
+def _user_network(options: Mapping[str, Any], folder: Path) -> Network:
     network = options["network"]
     is_file = isinstance(network, Path)
     allow(options, ("network", *FILE_KEYS) if is_file else ("network",), "this network")

@@ -1,4 +1,4 @@
-"""What a study shows: its answer first, and then every scenario."""
+"""What a study shows: its answer first, in sentences that are computed from its results, and then every scenario."""
 
 import math
 from collections import defaultdict
@@ -8,20 +8,40 @@ from typing import Any
 
 from netcrc.report import page_of
 from netcrc.report.page import Block, Page, Plot, Plots, Section, Table
-from netcrc.studies.answer import SHARE, SIZE, Target, headline, leading_estimator, sentences
 from netcrc.studies.batches import CLASSES
-from netcrc.studies.chart import Chart, arrange, plot_chart
-from netcrc.studies.comparison import Cell, Score, cells_of, is_of_share, percent_scale, varying
-from netcrc.studies.plots import Measure, plot_curves, plot_dots
+from netcrc.studies.comparison import (
+    FACTORS,
+    SHARE,
+    SIZE,
+    Cell,
+    Score,
+    Target,
+    average,
+    cells_of,
+    contrast,
+    grouped,
+    is_of_share,
+    score_of,
+    varying,
+)
+from netcrc.studies.plots import Chart, Measure, arrange, plot_chart, plot_curves, plot_dots
 from netcrc.studies.result import StudyResult
 from netcrc.studies.summary import Row
 from popsize.results import counted
 
 Groups = Mapping[str, list[dict[str, Any]]]
-_ERROR = Measure("median_absolute_error", "Median error", relative=True, bounded=False)
+_ERROR = Measure("median_absolute_error", "Median error", bounded=False)
 _MOST_CURVES, _MOST_LINES, _ON_ONE_SCREEN = 8, 100, 50
 _CLASSES = "The % of tables that are consistent with each model. A table can be in two classes."
 _PLURALS = {"population": "populations", "participants": "sample sizes", "errors": "habits"}
+_MOST_COMPARISONS = 3
+_TOPICS = {
+    "design": "Designs",
+    "estimator": "Estimators",
+    "errors": "Habits",
+    "population": "Populations",
+    "participants": "Sample sizes",
+}
 
 
 @page_of.register
@@ -36,12 +56,12 @@ def study_page(result: StudyResult) -> Page:
     front, appendix = [], []
     for target, cells in cells_by_target.items():
         chart = arrange(cells)
-        summary += sentences(cells, target, given["confidence_level"])
+        summary += _sentences(cells, target, given["confidence_level"])
         front.append(Section("", _side_by_side(chart, target, given["confidence_level"]), essential=True))
         appendix += _every_scenario(rows_by_target[target], target, chart, given)
     first_target, first_cells = next(iter(cells_by_target.items()))
     summary.append(_how_to_read(max(cells_by_target.values(), key=len)))
-    answer = headline(first_cells, first_target)
+    answer = _headline(first_cells, first_target)
     return Page(
         result.title,
         answer,
@@ -52,12 +72,6 @@ def study_page(result: StudyResult) -> Page:
         headline=answer[0].upper() + answer[1:],
         methods=_methods(result),
     )
-
-
-def _percent(row: Mapping[str, Any], column: str) -> str:
-    """A measure in %, with its Monte Carlo error in brackets."""
-    value, mcse, scale = row[column], row[f"{column}_mcse"], percent_scale(row, column)
-    return _shown(None if value is None else Score(value * scale, math.inf if mcse is None else mcse * scale))
 
 
 def _shown(score: Score | None) -> str:
@@ -73,7 +87,7 @@ def _how_to_read(cells: Sequence[Cell]) -> str:
     if len(factors) > 1:
         text += " Each figure is an average over the study's other choices"
         text += (
-            f"; where it names no estimator, it is for {leading_estimator(cells)}." if "estimator" in factors else "."
+            f"; where it names no estimator, it is for {_leading_estimator(cells)}." if "estimator" in factors else "."
         )
     return text
 
@@ -173,7 +187,7 @@ def _table(scenarios: Groups, columns: Mapping[str, str]) -> Table:
     lines = []
     for name, rows in scenarios.items():
         lines.append([name])
-        lines += [[row["estimator"], *(_percent(row, column) for column in columns.values())] for row in rows]
+        lines += [[row["estimator"], *(_shown(score_of(row, column)) for column in columns.values())] for row in rows]
     return Table(["", *columns], lines)
 
 
@@ -207,3 +221,107 @@ def _dots(scenarios: Groups, estimators: Groups, measures: Sequence[Measure]) ->
     return Plots(
         [Plot(measure.title, partial(plot_dots, measure, names, colours), inches) for measure in measures], caption
     )
+
+
+def _leading_estimator(cells: Sequence[Cell]) -> str:
+    """The one by which all else is compared: the recommended one, or failing that the most accurate."""
+    ranked = [cell.levels["estimator"] for cell in contrast(cells, "estimator") or cells]
+    return next((name for name in ranked if name in ("recommended", "recommended share")), ranked[0])
+
+
+def _headline(cells: Sequence[Cell], target: Target) -> str:
+    """The first comparison that the study makes, or its one figure."""
+    for factor, (best, *_, worst) in _contrasts(cells):
+        if math.isfinite(best.error.value):
+            pair = [f"{_amount(cell.error, target)} with {_named(cell, factor)}" for cell in (best, worst)]
+            return f"median error {pair[0]}, {pair[1]}"
+    return f"median error {_amount(average(cells).error, target)}"
+
+
+def _sentences(cells: Sequence[Cell], target: Target, confidence_level: float) -> Iterator[str]:
+    leader = _leading_estimator(cells)
+    contrasts = list(_contrasts(cells))[:_MOST_COMPARISONS]
+    for factor, ranking in contrasts:
+        topic = _TOPICS[factor] if target is SIZE else f"{_TOPICS[factor]}, for the share"
+        if factor == "estimator" and len(_where_all_apply(cells)) < len(cells):
+            topic += ", in the scenarios where all gave estimates"
+        yield f"{topic}: {_compared(ranking, factor, target)}"
+    if not contrasts:
+        yield f"The median error of the {target.name} was {_measured(average(cells).error, target)}."
+    with_intervals = [cell for cell in cells if cell.levels["estimator"] == leader and cell.coverage]
+    if with_intervals:
+        yield _coverage(with_intervals, target, 100 * confidence_level)
+
+
+def _contrasts(cells: Sequence[Cell]) -> Iterator[tuple[str, list[Cell]]]:
+    leader = _leading_estimator(cells)
+    of_leader = [cell for cell in cells if cell.levels["estimator"] == leader]
+    for factor in varying(cells):
+        ranking = contrast(_where_all_apply(cells) if factor == "estimator" else of_leader, factor)
+        if len(ranking) > 1:
+            yield factor, ranking
+
+
+def _where_all_apply(cells: Sequence[Cell]) -> Sequence[Cell]:
+    """An estimator that is made for RDS never gives an estimate under SRS, which says nothing of its accuracy."""
+    scenarios = grouped(cells, [factor for factor in FACTORS if factor != "estimator"])
+    applicable = [scenario for scenario in scenarios if all(cell.failures.value < 100 for cell in scenario)]
+    return [cell for scenario in applicable for cell in scenario] or cells
+
+
+def _compared(ranking: Sequence[Cell], factor: str, target: Target) -> str:
+    best, second, worst = ranking[0], ranking[1], ranking[-1]
+    if math.isinf(best.error.value):
+        return "there is no comparison, since each failed in most replicates of some scenario."
+    lowest, highest = (f"{_measured(cell.error, target)} with {_named(cell, factor)}" for cell in (best, worst))
+    text = f"the median error was {lowest} and {highest}"
+    if len(ranking) > 2:
+        text = f"the median error ran from {lowest} to {highest}"
+    if math.isinf(worst.error.value):
+        return f"{text}, which failed in most replicates of some scenario."
+    if not best.error.differs_from(worst.error):
+        return f"{text}. So few replicates cannot tell them apart."
+    if len(ranking) > 2 and not best.error.differs_from(second.error):
+        return f"{text}. The best cannot be told from {_named(second, factor)}."
+    if len(ranking) == 2 and best.error.value:
+        return f"{text}, or {worst.error.value / best.error.value:.1f} times as much."
+    return f"{text}."
+
+
+def _coverage(cells: Sequence[Cell], target: Target, aim: float) -> str:
+    def covered(cell: Cell) -> float:
+        return cell.coverage.value if cell.coverage else math.nan
+
+    def falls_short(cell: Cell) -> bool:
+        by_chance = 2 * math.sqrt(aim * (100 - aim) / cell.replicates)
+        return covered(cell) < aim - by_chance
+
+    text = (
+        f"Intervals: the {aim:g}% interval of {_named(cells[0], 'estimator')} held the true {target.name} in "
+        f"{covered(average(cells)):.0f}% of replicates"
+    )
+    short = [cell for cell in cells if falls_short(cell)]
+    if not short:
+        return f"{text}." if len(cells) == 1 else f"{text}, and in no scenario clearly less than {aim:g}%."
+    if len(cells) == 1:
+        return f"{text}, which is too seldom."
+    worst = min(short, key=covered)
+    return (
+        f"{text}. It fell short in {len(short):,} of {len(cells):,} scenarios, "
+        f"down to {covered(worst):.0f}% ({worst.name(varying(cells))})."
+    )
+
+
+def _named(cell: Cell, factor: str) -> str:
+    """A label's commas would run into those of the sentence."""
+    label = cell.levels[factor]
+    return f'"{label}"' if ", " in label else label
+
+
+def _amount(score: Score, target: Target) -> str:
+    return "unbounded" if math.isinf(score.value) else f"{score.value:,.1f}{target.unit}"
+
+
+def _measured(score: Score, target: Target) -> str:
+    known = math.isfinite(score.value) and math.isfinite(score.mcse)
+    return f"{_amount(score, target)} ({score.mcse:,.1f})" if known else _amount(score, target)

@@ -12,9 +12,8 @@ from typing import Any, TypeAlias
 
 from netcrc.files import for_excel, write_file
 from netcrc.studies import page  # noqa: F401 (it registers the result's page)
-from netcrc.studies.findings import study_findings
 from netcrc.studies.folder import REPORT, SUBSETS, SUMMARY, Folder, find_folder, open_folder
-from netcrc.studies.result import StudyResult
+from netcrc.studies.result import StudyResult, study_findings
 from netcrc.studies.study import Study, read_study
 from netcrc.studies.summary import Row, summary_rows
 from netcrc.studies.tasks import Task, divide, needs_preparing, prepare, run_task
@@ -37,13 +36,53 @@ def run_study(
     title: str | None = None,
     summarise: bool = False,
 ) -> StudyResult:
-    """Run a study file, or a dictionary with its keys. `replicates`, `rng` and `title` take the place of its own.
+    """Run a simulation study: each estimator on each population, under each design and set of habits.
 
-    The folder `out` gets the tables and the report, and lets a study that was stopped go on. If it is finished, by
-    this or any earlier version, its stored result is given. With `summarise`, nothing is run and nothing written:
-    the result is of the replicates that `out` holds so far.
+    Parameters
+    ----------
+    study : str, path-like or mapping
+        A study file in TOML, or a dictionary with its keys. In a dictionary, an estimator can be your own function.
+    out : str or path-like, optional
+        A folder for the tables and the report, in which a study that was stopped goes on. If it is finished, by this
+        or any earlier version, its stored result is given. By default nothing is kept.
+    replicates : int, optional
+        The data sets for each scenario, in place of the study's own number.
+    jobs : int, optional
+        The processes to use, by default one for each core. It changes no result.
+    scheduler : str, optional
+        The address of a Dask cluster, to use in place of `jobs`. It changes no result.
+    rng : int or numpy.random.Generator, optional
+        The seed, in place of the study's own. Without either it is the folder's, or is drawn.
+    progress : callable, optional
+        Called with the number of tasks done and their number in all.
+    title : str, optional
+        The report's title, in place of the study's own.
+    summarise : bool, default False
+        Whether to run and write nothing, and give the result of the replicates that `out` holds so far.
 
-    `jobs` is by default every core; `scheduler` is the address of a Dask cluster. Neither changes a result.
+    Returns
+    -------
+    StudyResult
+        Bias, error and coverage in each scenario, with their Monte Carlo errors.
+
+    Raises
+    ------
+    InputError
+        If the study has a mistake, which is looked for before any of it runs, or if `out` holds another study.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> study = {
+    ...     "population": {"size": 500, "counts": "poisson", "mean": 1.5},
+    ...     "estimator": {"method": ["chao", "turing"], "interval": "none"},
+    ... }
+    >>> result = netcrc.run_study(study, replicates=100, jobs=1, rng=1)
+    >>> summary = result.to_frame()
+    >>> summary["estimator"].tolist()
+    ['chao', 'turing']
+    >>> bool(summary["relative_bias"].abs().max() < 0.05)
+    True
     """
     checked = read_study(study, replicates=replicates, title=title)
     if rng is not None:
@@ -74,7 +113,8 @@ def _summarise_so_far(study: Study, out: str | os.PathLike[str] | None) -> Study
     if not folder or not rows:
         raise InputError(
             f"{out or 'The study'}: there is no finished work to summarise.\n"
-            "Give the folder of a study that has begun, or leave out --summarise to run it."
+            "Give the folder of a study that has begun, or leave out --summarise to run it.",
+            option="summarise",
         )
     return _result(study, folder, rows)
 
@@ -92,7 +132,8 @@ def _finished_rows(study: Study, folder: Folder) -> tuple[Row, ...] | None:
     raise InputError(
         f"{folder.path}: this study is unfinished, with {done:,} of {study.estimates:,} estimates. It was begun with "
         f"{folder.other_software}. To go on would mix the numbers of two versions.\n"
-        "To start afresh, choose a new folder with --out. To see the results so far, add --summarise."
+        "To start afresh, choose a new folder with --out. To see the results so far, add --summarise.",
+        option="out",
     )
 
 
@@ -126,8 +167,8 @@ def _load_plotting() -> None:
 
 def _prepared(tasks: list[Task], run: Map) -> list[Task]:
     """Every model is calibrated first, so that targets which cannot be met stop the study at its start."""
-    one_of_each = {task.population_number: task for task in tasks if needs_preparing(task.population)}
-    sources = dict(run(prepare, one_of_each.values())) if one_of_each else {}
+    task_by_population = {task.population_number: task for task in tasks if needs_preparing(task.population)}
+    sources = dict(run(prepare, task_by_population.values())) if task_by_population else {}
     return [task.with_source(sources.get(task.population_number, task.population.source)) for task in tasks]
 
 

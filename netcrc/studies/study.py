@@ -2,21 +2,44 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from netcrc.simulation.designs import RandomLastWave, RespondentDriven, SamplingDesign, SimpleRandom
+from netcrc.simulation.habits import HABITS, ReportingErrors
 from netcrc.studies import count_models, methods, networks
-from netcrc.studies.entries import Entry, read_toml, spread
-from netcrc.studies.keys import Keys, located, one_of, real, refuse_unknown, text, whole
+from netcrc.studies.keys import (
+    Entry,
+    Keys,
+    allow,
+    check_of,
+    located,
+    one_of,
+    read_toml,
+    real,
+    refuse_unknown,
+    require,
+    spread,
+    text,
+    whole,
+    without,
+)
 from netcrc.studies.methods import Method, Source
 from netcrc.studies.networks import NetworkModel
-from netcrc.studies.scenarios import DESIGN_KEYS, ERRORS_KEYS, NO_ENTRY, Scenario, checked_scenario
 from popsize.bootstrap import Settings
 from popsize.results import InputError
 from popsize.version import __version__
 
+DESIGN_KEYS: Keys = {
+    "kind": one_of("srs", "rds"),
+    **{option.name: check_of(option) for option in fields(RespondentDriven)},
+    "last_wave": one_of("in_turn", "random"),
+    "only": text,
+}
+ERRORS_KEYS: Keys = {"habits": one_of("ideal", "field"), **{name: check_of(habit) for name, habit in HABITS.items()}}
+NO_ENTRY = Entry("", {}, ())
 FORMAT = 1
 TOP_KEYS: Keys = {
     "title": text,
@@ -33,6 +56,39 @@ TABLE_KEYS: dict[str, Keys] = {
     "estimator": methods.KEYS,
 }
 _OFTEN_SHARED = ("table", "interval", "last_wave")  # where every entry agrees, they would only lengthen the labels
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """One way to survey a population. A count model has a single one, with no design."""
+
+    design_entry: Entry = NO_ENTRY
+    errors_entry: Entry = NO_ENTRY
+    design: SamplingDesign | None = None
+    errors: ReportingErrors | None = None
+
+
+def _checked_scenario(design_entry: Entry, errors_entry: Entry, size: int) -> Scenario:
+    with located(design_entry.where):
+        design = _design(design_entry.options)
+        design.check(size)
+    with located(errors_entry.where):
+        errors = _errors(errors_entry.options)
+    return Scenario(design_entry, errors_entry, design, errors)
+
+
+def _design(options: Mapping[str, Any]) -> SamplingDesign:
+    require(options, "kind", "participants")
+    if options["kind"] == "srs":
+        allow(options, ("kind", "participants"), 'kind = "srs"')
+        return SimpleRandom(options["participants"])
+    recruitment = RandomLastWave if options.get("last_wave") == "random" else RespondentDriven
+    return recruitment(**without(options, ("kind", "last_wave")))
+
+
+def _errors(options: Mapping[str, Any]) -> ReportingErrors:
+    changes = without(options, ("habits",))
+    return ReportingErrors.field(**changes) if options.get("habits") == "field" else ReportingErrors(**changes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +133,9 @@ def read_study(given: str | os.PathLike[str] | Mapping[str, Any], **overrides: i
         path = Path(given)
         document, name, folder, inputs = read_toml(path), str(path), path.parent, [path]
     else:
-        raise InputError("Give the study as the path of a TOML file, or as a dictionary with the same keys.")
+        raise InputError(
+            "Give the study as the path of a TOML file, or as a dictionary with the same keys.", option="study"
+        )
     with located(name):
         top = _top(document)
     top |= {key: TOP_KEYS[key](key, value) for key, value in overrides.items() if value is not None}
@@ -158,7 +216,7 @@ def _scenarios(population: Entry, source: Source, designs: list[Entry], errors: 
         raise InputError(f"{population.where}: it has no design.\nAdd [[design]].")
     if len({design.label for design in designs}) < len(designs):
         raise InputError(f"{population.where}: two of its designs have one label.\nName them.")
-    return [checked_scenario(design, habits, source.size) for design, habits in product(designs, errors or [NO_ENTRY])]
+    return [_checked_scenario(design, habits, source.size) for design, habits in product(designs, errors or [NO_ENTRY])]
 
 
 def _method(entry: Entry, source: Source, scenarios: Iterable[Scenario]) -> Method:

@@ -13,14 +13,12 @@ from netcrc.simulation.surveys import simulate_answers
 from netcrc.simulation.traits import Trait, as_grouping
 from netcrc.studies.batches import Batch, Exposed, Frequencies, Surveys
 from netcrc.studies.count_models import ExposureModel, TableModel
-from netcrc.studies.folder import part_name
+from netcrc.studies.folder import ESTIMATED, as_part, part_name
 from netcrc.studies.identity import population_identity, seed_for
 from netcrc.studies.keys import located
-from netcrc.studies.long_table import ESTIMATED, as_part
 from netcrc.studies.methods import Method, Source
 from netcrc.studies.networks import NetworkModel
-from netcrc.studies.scenarios import Scenario
-from netcrc.studies.study import Population, Study
+from netcrc.studies.study import Population, Scenario, Study
 from popsize.bootstrap import Settings
 from popsize.estimators import METHODS
 from popsize.results import NotEstimable, attempt
@@ -167,7 +165,7 @@ def _sizes(batch: Batch, method: Method, settings: Settings, seeds: Sequence[int
     # What could not be done for all the data sets at once is done for one at a time.
     for replicate in np.flatnonzero(np.isnan(sizes)).tolist():
         if method.function:
-            call = partial(method.own_estimate, batch.data(replicate), seeds[replicate])
+            call = partial(method.user_estimate, batch.data(replicate), seeds[replicate])
         else:
             call = partial(batch.estimate, replicate, method, replace(settings, seed=seeds[replicate]))
         estimate = attempt(method.method, call)

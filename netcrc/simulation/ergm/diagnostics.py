@@ -19,7 +19,27 @@ DEGENERACY_ADVICE = (
 
 
 class Degenerate(InputError):
-    """A chain was stopped because its network ran away."""
+    """An `InputError`: a simulation was stopped because its network became far too dense.
+
+    Parameters
+    ----------
+    message : str
+        What showed it.
+
+    Attributes
+    ----------
+    finding : Finding
+        The message, with advice on how to mend the model.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> try:
+    ...     next(netcrc.ERGM({"edges": 2}).networks(200, rng=1))
+    ... except netcrc.populations.Degenerate as error:
+    ...     print(error.finding.code)
+    degenerate_model
+    """
 
     def __init__(self, message: str) -> None:
         super().__init__(message)
@@ -72,7 +92,26 @@ def unsettled(names: Sequence[str], draws: Floats) -> tuple[Finding, ...]:
 
 
 def diagnose_trace(trace: "pd.DataFrame") -> tuple[Finding, ...]:
-    """Findings on what `ERGM.trace` returned. A statistic that never moved has no effective sample size."""
+    """Judge a Markov chain: whether it has stopped drifting, and its effective sample size.
+
+    Parameters
+    ----------
+    trace : pandas.DataFrame
+        What `ERGM.trace` returned, with 12 draws or more.
+
+    Returns
+    -------
+    tuple of Finding
+        "chain_not_settled" if a statistic drifts, and "effective_sample_size" with that of each statistic that moved
+        as its evidence. If none ever moved, "degenerate_model".
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> trace = netcrc.ERGM({"edges": -3}).trace(100, draws=200, rng=1)
+    >>> [(finding.code, finding.severity) for finding in netcrc.diagnose_trace(trace)]
+    [('effective_sample_size', 'note')]
+    """
     if len(trace) < FEWEST_DRAWS:
         raise InputError(f"The trace has {len(trace)} draws. Take at least {FEWEST_DRAWS} to judge the chain.")
     names, draws = [str(name) for name in trace.columns], trace.to_numpy(dtype=np.float64)

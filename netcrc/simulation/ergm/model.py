@@ -28,11 +28,35 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class ERGM:
-    """A network's probability is proportional to exp(sum of coefficient x statistic).
+    """An exponential random graph model of an undirected network.
 
-    `coefficients` maps terms, written as in statnet, to numbers; the default is the model of Piatek and
-    Böhning (2023). `attributes` gives a value for each person, for terms such as "nodematch(district)".
-    A nodefactor of several levels takes a list of coefficients.
+    A network's probability is proportional to exp(sum of coefficient x statistic).
+
+    Parameters
+    ----------
+    coefficients : mapping, optional
+        Terms, written as in statnet, with their coefficients. A nodefactor of several levels takes a list of them.
+        The default is the model of Piatek and Böhning (2023).
+    attributes : mapping of str to array_like, optional
+        A value for each person, for terms such as "nodematch(district)".
+
+    Attributes
+    ----------
+    coefficients : mapping of str to float
+        One for each term. A nodefactor of several levels has become a term for each.
+    attributes : mapping of str to numpy.ndarray
+        The people's attributes.
+
+    Raises
+    ------
+    InputError
+        If a term is unknown or miswritten, or its attribute is missing.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> netcrc.ERGM({"edges": -4, "nodematch(district)": 2}, {"district": ["north", "south"] * 50})
+    ERGM({'edges': -4, 'nodematch(district)': 2})
     """
 
     coefficients: Mapping[str, float]
@@ -64,11 +88,44 @@ class ERGM:
         rng: Rng = None,
         progress: "Progress | None" = None,
     ) -> "ERGM":
-        """A model whose networks of `size` people have this mean degree and clustering, on average.
+        """Find a model whose networks have a given mean degree and clustering, on average.
 
-        `clustering` is the share of paths of two ties that a third closes. `sociability` is the standard
-        deviation of the log of people's propensity for ties. With `districts`, which are equal in size, a
-        share `within` of the ties stays inside one.
+        Parameters
+        ----------
+        size : int
+            The number of people. The model holds for this size only.
+        mean_degree : float
+            The mean number of ties that a person has.
+        clustering : float, optional
+            The share of paths of two ties that a third tie closes, up to 0.7.
+        sociability : float, default 0
+            The standard deviation of the log of people's propensity for ties, up to 1.5.
+        districts : int, default 1
+            The number of districts, which are equal in size.
+        within : float, default 0.9
+            The share of ties that stay inside a district, if there are several.
+        rng : int or numpy.random.Generator, optional
+            The seed. By default one is drawn.
+        progress : callable, optional
+            Called with the number of steps after each batch of the chain's steps.
+
+        Returns
+        -------
+        ERGM
+            The model, with the attributes that its terms need.
+
+        Raises
+        ------
+        InputError
+            If the targets cannot be met together. The message says what comes nearest.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> model = netcrc.ERGM.calibrate(2000, 8, clustering=0.2, rng=1)
+        >>> network = next(model.networks(2000, rng=1))
+        >>> round(network.mean_degree), round(network.clustering, 1)
+        (8, 0.2)
         """
         from netcrc.simulation.ergm.moments import Targets, first_guess, solve_expectations, stochastic_approximation
 
@@ -83,12 +140,39 @@ class ERGM:
     def simulate(
         self, size: int, *, burnin: int | None = None, interval: int | None = None, rng: Rng = None
     ) -> "Iterator[nx.Graph[int]]":
-        """Networks of `size` people without end, each made when it is asked for.
+        """Draw networks as networkx graphs, without end and each when it is asked for.
 
-        The chain starts without ties and takes `burnin` steps, by default until it has settled, and then
-        `interval` steps between networks, by default enough to make them nearly independent. Findings on
-        the chain come as warnings. Where ties are independent given the attributes, and neither option is
-        given, there is no chain: each network is an exact, independent draw.
+        They come from a Markov chain that starts without ties, and findings on it come as warnings. Where ties are
+        independent given the attributes, and neither `burnin` nor `interval` is given, there is no chain: each
+        network is an exact, independent draw.
+
+        Parameters
+        ----------
+        size : int
+            The number of people.
+        burnin : int, optional
+            The chain's steps before the first network. By default it runs until its statistics stop drifting.
+        interval : int, optional
+            The steps between networks. By default there are enough to make them nearly independent.
+        rng : int or numpy.random.Generator, optional
+            The seed. By default one is drawn.
+
+        Returns
+        -------
+        iterator of networkx.Graph
+            People are numbered from 0, and carry the model's attributes.
+
+        Raises
+        ------
+        Degenerate
+            If a network becomes far too dense while it is drawn. This is an `InputError`.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> graphs = netcrc.ERGM({"edges": -4}).simulate(300, rng=1)
+        >>> next(graphs).number_of_nodes()
+        300
         """
         return map(_with_warnings, self.networks(size, burnin=burnin, interval=interval, rng=rng))
 
@@ -101,7 +185,33 @@ class ERGM:
         rng: Rng = None,
         progress: "Progress | None" = None,
     ) -> Iterator[Network]:
-        """The networks of `simulate` as arrays, which is much quicker. Each carries the chain's findings."""
+        """Draw the networks of `simulate` as arrays, which is much quicker.
+
+        Parameters
+        ----------
+        size : int
+            The number of people.
+        burnin : int, optional
+            The chain's steps before the first network. By default it runs until its statistics stop drifting.
+        interval : int, optional
+            The steps between networks. By default there are enough to make them nearly independent.
+        rng : int or numpy.random.Generator, optional
+            The seed. By default one is drawn.
+        progress : callable, optional
+            Called with the number of steps after each batch of the chain's steps.
+
+        Returns
+        -------
+        iterator of Network
+            Each carries the chain's findings, and can go straight to `srs` or `rds`.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> network = next(netcrc.ERGM({"edges": -4}).networks(1100, rng=1))
+        >>> network.size, round(network.mean_degree)
+        (1100, 20)
+        """
         size, burnin, interval = _checked(size, burnin, interval)
         seed, terms = seed_from(rng), self._terms(size)
         if _are_independent(terms) and burnin is None and interval is None:
@@ -127,7 +237,36 @@ class ERGM:
         rng: Rng = None,
         progress: "Progress | None" = None,
     ) -> "pd.DataFrame":
-        """The statistics of the networks that `simulate` would give: a row a draw, a column a term."""
+        """Record the statistics of the networks that `simulate` would give.
+
+        Parameters
+        ----------
+        size : int
+            The number of people.
+        draws : int, default 1000
+            The number of networks.
+        burnin : int, optional
+            The chain's steps before the first network. By default it runs until its statistics stop drifting.
+        interval : int, optional
+            The steps between networks. By default there are enough to make them nearly independent.
+        rng : int or numpy.random.Generator, optional
+            The seed. By default one is drawn.
+        progress : callable, optional
+            Called with the number of steps after each batch of the chain's steps.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each draw and a column for each term, for `diagnose_trace` and `plot_trace`. Its
+            ``attrs["seed"]`` is the seed.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> trace = netcrc.ERGM({"edges": -3}).trace(100, draws=50, rng=1)
+        >>> trace.shape, list(trace.columns)
+        ((50, 1), ['edges'])
+        """
         import pandas as pd
 
         seed, draws = seed_from(rng), whole_number("The number of draws", draws, 1, option="draws")
@@ -143,7 +282,25 @@ class ERGM:
         return frame
 
     def statistics(self, graph: Population) -> "pd.Series[float]":
-        """The value of each term on a network. Its own attributes come before the model's."""
+        """Count each of the model's terms on a network.
+
+        Parameters
+        ----------
+        graph : networkx.Graph or Network
+            An undirected network. Its own attributes come before the model's.
+
+        Returns
+        -------
+        pandas.Series
+            The statistics, by term.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> model = netcrc.ERGM({"edges": -1, "nodematch(sex)": 1}, {"sex": ["f", "f", "m"]})
+        >>> model.statistics(netcrc.populations.from_ties(3, [(0, 1), (1, 2)])).to_dict()
+        {'edges': 2.0, 'nodematch(sex)': 1.0}
+        """
         import pandas as pd
 
         network = as_network(graph)

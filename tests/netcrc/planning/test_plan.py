@@ -6,9 +6,8 @@ import pytest
 from support import SIMULATED_RDS, codes
 
 import netcrc
-from netcrc.planning.assumptions import assume, given_options
+from netcrc.planning.assumptions import assume, given_options, populations_of
 from netcrc.planning.pilot import guesses_from
-from netcrc.planning.populations import populations_of
 from netcrc.simulation.habits import FIELD_HABITS
 from netcrc.simulation.kinds import KINDS, population_of_kind
 

@@ -46,12 +46,12 @@ def searched(deviation, *, guess=100, most=10_000, assurance=0.8, fixed=None, se
 @settings(max_examples=12)
 @given(st.floats(5, 200), st.floats(1, 1e5), st.floats(0.6, 0.95), st.integers(0, 1000))
 def test_the_advice_is_enough_and_not_much_more_from_any_start(scale, guess, assurance, seed):
-    found = searched(lambda n: scale / n, guess=guess, assurance=assurance, seed=seed)
+    result = searched(lambda n: scale / n, guess=guess, assurance=assurance, seed=seed)
     needed = scale * ndtri((1 + assurance) / 2) / PRECISION
-    assert 0.95 < found.participants / needed < 1.3
-    assert found.check["participants"] == found.participants
-    assert found.check["within_precision"] >= assurance
-    assert found.check["precision"] <= PRECISION
+    assert 0.95 < result.participants / needed < 1.3
+    assert result.check["participants"] == result.participants
+    assert result.check["within_precision"] >= assurance
+    assert result.check["precision"] <= PRECISION
 
 
 @pytest.mark.parametrize("plans", [20, pytest.param(300, marks=pytest.mark.statistical)])
@@ -60,18 +60,20 @@ def test_the_promise_is_kept_and_the_monte_carlo_error_is_right(plans):
         return np.hypot(0.08, 2 / participants**0.5)
 
     results = [searched(deviation, seed=seed) for seed in range(plans)]
-    truth = within(deviation(np.array([found.participants for found in results])))
+    truth = within(deviation(np.array([result.participants for result in results])))
     assert 0.82 < truth.mean() < 0.85  # two Monte Carlo errors over the promise
     assert (truth > 0.8).mean() >= 0.9
-    claimed = np.array([[found.check["within_precision"], found.check["within_precision_mcse"]] for found in results])
+    claimed = np.array(
+        [[result.check["within_precision"], result.check["within_precision_mcse"]] for result in results]
+    )
     assert np.sqrt(np.mean(((claimed[:, 0] - truth) / claimed[:, 1]) ** 2)) == pytest.approx(1, abs=0.1 + 6 / plans)
 
 
 def test_the_curves_are_smooth_and_follow_the_truth():
-    found = searched(lambda n: 2 / n**0.5, fixed=200)
-    column = {name: np.array([point[name] for point in found.curve]) for name in found.check}
+    result = searched(lambda n: 2 / n**0.5, fixed=200)
+    column = {name: np.array([point[name] for point in result.curve]) for name in result.check}
     deviation = 2 / column["participants"] ** 0.5
-    assert found.participants == 200
+    assert result.participants == 200
     assert (np.diff(column["within_precision"]) > 0).all()
     assert (abs(column["within_precision"] - within(deviation)) < 3 * column["within_precision_mcse"]).all()
     assert column["median_absolute_error"] == pytest.approx(0.6745 * deviation, rel=0.15)
@@ -88,9 +90,9 @@ def test_changes_are_measured_and_the_best_comes_first():
 
 
 def test_an_aim_out_of_reach_gives_the_best_that_can_be():
-    found = searched(lambda n: np.hypot(0.25, 20 / n), most=400)
-    assert (found.participants, found.check["participants"], found.curve[-1]["participants"]) == (None, 400, 400)
-    assert found.check["precision"] == pytest.approx(ndtri(0.9) * 0.255, rel=0.12)
+    result = searched(lambda n: np.hypot(0.25, 20 / n), most=400)
+    assert (result.participants, result.check["participants"], result.curve[-1]["participants"]) == (None, 400, 400)
+    assert result.check["precision"] == pytest.approx(ndtri(0.9) * 0.255, rel=0.12)
 
 
 def test_a_curve_that_starts_there_has_the_least_size():

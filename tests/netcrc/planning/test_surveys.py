@@ -2,8 +2,7 @@ from dataclasses import replace
 
 from netcrc import ReportingErrors
 from netcrc.planning import surveys
-from netcrc.planning.assumptions import assume
-from netcrc.planning.populations import populations_of
+from netcrc.planning.assumptions import assume, populations_of
 from netcrc.planning.surveys import Setup, Task, run_task
 from netcrc.simulation.designs import RespondentDriven
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from netcrc.report import page_of
 from netcrc.studies import StudyResult
-from netcrc.studies.chart import arrange
 from netcrc.studies.comparison import cells_of
+from netcrc.studies.plots import arrange
 from netcrc.studies.summary import Row
 
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import netcrc
-from netcrc.studies import long_table
-from netcrc.studies.measures import Mean, Quantiles
+from netcrc.studies import folder
+from netcrc.studies.summary import Mean, Quantiles
 
 
 @given(st.lists(st.lists(st.floats(0.01, 1e6), max_size=9), min_size=1).filter(lambda each: sum(map(len, each)) > 1))
@@ -34,7 +34,7 @@ def test_quantiles_hold_a_bounded_number_of_values():
 
 
 def test_the_summary_is_the_long_table_recounted_with_its_failures(tmp_path, monkeypatch):
-    monkeypatch.setattr(long_table, "_BYTES_AT_ONCE", 1)
+    monkeypatch.setattr(folder, "_BYTES_AT_ONCE", 1)
     study = {
         "population": {"counts": "poisson", "mean": 0.4, "size": 40},
         "estimator": {"method": "chao", "interval": "log_normal"},
