@@ -103,7 +103,7 @@ def _lists(population: TargetPopulation, sample: Sample, rng: Generator) -> tupl
 
     known = np.ones(len(entry), bool) if network.listed is None else network.listed[entry]
     recalled = known if habits.recall == 1 else known & (rng.random(len(entry)) < habits.recall)
-    if habits.has_recall_order and habits.manner.forget_last:
+    if habits.choosy and habits.manner.forget_last:
         number_recalled = np.bincount(nominator[recalled], minlength=len(sample.people))
         recalled = known.copy()
         recalled[known] = place_in_group(nominator[known]) < number_recalled[nominator[known]]
@@ -115,7 +115,7 @@ def _lists(population: TargetPopulation, sample: Sample, rng: Generator) -> tupl
 
     if habits.list_limit is None:
         return nominator, friend
-    if not habits.has_recall_order:
+    if not habits.choosy:
         friend = friend[np.argsort(nominator + rng.random(len(friend)) / 2)]
     has_room = place_in_group(nominator) < habits.list_limit
     return nominator[has_room], friend[has_room]

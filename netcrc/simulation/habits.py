@@ -185,7 +185,7 @@ class ReportingErrors:
         return cls(**{**FIELD_HABITS, **changes})
 
     @property
-    def has_recall_order(self) -> bool:
+    def choosy(self) -> bool:
         """Whether some friends come to mind before others."""
         return bool(self.closest_first or self.best_known_first)
 

@@ -108,7 +108,7 @@ def assign_habits(network: Network, habits: ReportingErrors, rng: Generator) -> 
     refusing = _clustered_subset(network, habits.refusers, nuisance.refuser_reach, nuisance.refuser_degree, rng)
     uncoded = _clustered_subset(network, habits.no_code, nuisance.no_code_reach, nuisance.no_code_degree, rng)
     return TargetPopulation(
-        network, habits, refusing, uncoded, Salience(network, habits, rng) if habits.has_recall_order else None
+        network, habits, refusing, uncoded, Salience(network, habits, rng) if habits.choosy else None
     )
 
 
