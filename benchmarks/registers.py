@@ -1,6 +1,6 @@
 """Error, coverage and width of the recommended size from counts, on simulated registers of known size.
 
-Several kinds of register lie outside the estimate's catalogue on purpose. Name other methods to score them too:
+Several kinds of register lie outside the estimate's prior on purpose. Name other methods to score them too:
 
     python benchmarks/registers.py best_fit chao_bc
 """

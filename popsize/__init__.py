@@ -8,22 +8,21 @@ from popsize.version import __version__
 
 if TYPE_CHECKING:
     from popsize import datasets
-    from popsize.diagnostics.summary import Diagnostics, diagnose
-    from popsize.estimators.ratio import RatioModel
+    from popsize.diagnostics import Diagnostics, diagnose
+    from popsize.estimators.ratio import RatioModel, RatioRegression, ratio_regression
     from popsize.frequencies import FrequencyTable
     from popsize.interface import estimate
-    from popsize.ratio_summary import RatioRegression, ratio_regression
     from popsize.regression.result import Regression, regress
 
 # These are imported when first used, so that a program which needs one estimator does not wait for them all.
 _HOMES = {
-    "Diagnostics": "diagnostics.summary",
-    "diagnose": "diagnostics.summary",
+    "Diagnostics": "diagnostics",
+    "diagnose": "diagnostics",
     "RatioModel": "estimators.ratio",
     "FrequencyTable": "frequencies",
     "estimate": "interface",
-    "RatioRegression": "ratio_summary",
-    "ratio_regression": "ratio_summary",
+    "RatioRegression": "estimators.ratio",
+    "ratio_regression": "estimators.ratio",
     "Regression": "regression.result",
     "regress": "regression.result",
 }

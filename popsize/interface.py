@@ -5,21 +5,19 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from popsize.best_fit import BestFit, best_fit, best_fit_findings
+from popsize.best_fit import BestFit, best_fit, best_fit_findings, best_regression
 from popsize.bootstrap import Settings
-from popsize.diagnostics.classification import classify
-from popsize.estimation import apply, offers
+from popsize.diagnostics import classify
+from popsize.estimation import apply, interval_name, offers
 from popsize.estimators import ESTIMATORS, Key, look_up, ratio
 from popsize.estimators.contract import Estimator
-from popsize.frequencies import FrequencyTable, as_table
-from popsize.intervals import interval_name
-from popsize.ratio_summary import Models, checked_cutoff, find_models
-from popsize.recommendation import recommend, recommend_design, with_findings
-from popsize.regression.best_fit import best_regression
+from popsize.estimators.ratio import Models, checked_cutoff, find_models
+from popsize.frequencies import FrequencyTable, Units, as_table
+from popsize.mixtures.findings import with_findings
+from popsize.mixtures.summary import recommend, recommend_design
 from popsize.regression.fit import fit_units
 from popsize.regression.models import MODELS
 from popsize.regression.result import estimate_fit, fit_design, model_key
-from popsize.regression.units import Units
 from popsize.results import Estimate, Finding, InputError
 from popsize.seeds import Rng
 

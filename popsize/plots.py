@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from popsize.arrays import Floats
-from popsize.diagnostics.goodness import GoodnessOfFit
-from popsize.diagnostics.ratio_plot import RatioPlot
-from popsize.diagnostics.summary import Diagnostics
+from popsize.diagnostics import Diagnostics, RatioPlot
 from popsize.estimators import label
 from popsize.families import family_title
+from popsize.fitting import GoodnessOfFit
 from popsize.results import Estimate
 
 if TYPE_CHECKING:

@@ -12,8 +12,7 @@ from netcrc.estimators.estimation import SURVEY_METHODS
 from netcrc.report import page_of
 from netcrc.report.blocks import diagnostic_blocks, estimate_blocks, size_text
 from netcrc.report.page import Block, Page, Plot, Plots, Section, Table
-from netcrc.report.rounding import size_headline, size_statement
-from netcrc.report.size_plot import size_plot
+from netcrc.report.size import size_headline, size_plot, size_statement
 from netcrc.survey.captures import TABLES
 from popsize.estimators import label
 from popsize.results import counted

@@ -16,7 +16,7 @@ from netcrc.estimators.successive_estimate import Successive
 from netcrc.report import Reportable
 from netcrc.survey.captures import Captures, TableName
 from netcrc.survey.description import Description
-from popsize.diagnostics.summary import Diagnostics
+from popsize.diagnostics import Diagnostics
 from popsize.results import Estimate, Finding, plain
 
 FORMAT = 1

@@ -22,7 +22,7 @@ from netcrc.survey import Design, Survey
 from netcrc.survey.captures import TABLES, TableName
 from netcrc.survey.description import describe
 from popsize.bootstrap import Settings
-from popsize.diagnostics.summary import diagnose
+from popsize.diagnostics import diagnose
 from popsize.estimation import estimate_all
 from popsize.results import Estimate, Finding, InputError, NotEstimable, attempt, warnings_first
 from popsize.seeds import Rng

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from netcrc.report import Reportable
-from popsize.diagnostics.goodness import GoodnessOfFit
-from popsize.diagnostics.summary import Diagnostics
+from popsize.diagnostics import Diagnostics
+from popsize.estimators.ratio import RatioRegression
+from popsize.fitting import GoodnessOfFit
 from popsize.mixtures.summary import MixtureSummary
-from popsize.ratio_summary import RatioRegression
 from popsize.results import Coefficient, Estimate, Finding, plain
 
 FORMAT = 1

@@ -13,19 +13,16 @@ from netcrc.reading import Source
 from netcrc.reading.counts.register import CountOptions, Register, read_register
 from netcrc.reading.options import Names, several
 from popsize.arrays import Floats
-from popsize.best_fit import BestFit, best_fit, best_fit_findings
+from popsize.best_fit import BestFit, best_fit, best_fit_findings, best_regression
 from popsize.bootstrap import Settings
-from popsize.diagnostics.summary import diagnose
-from popsize.estimation import offers
+from popsize.diagnostics import diagnose
+from popsize.estimation import interval_name, offers
 from popsize.estimators import METHODS, Key
+from popsize.estimators.ratio import ratio_regression
 from popsize.frequencies import FrequencyTable
 from popsize.interface import TABLE_KEYS, estimate_table, table_estimators
-from popsize.intervals import interval_name
 from popsize.mixtures.findings import mixture_findings
-from popsize.mixtures.summary import METHOD, MixtureSummary, checked_singletons
-from popsize.ratio_summary import ratio_regression
-from popsize.recommendation import recommend, recommend_design
-from popsize.regression.best_fit import best_regression
+from popsize.mixtures.summary import METHOD, MixtureSummary, checked_singletons, recommend, recommend_design
 from popsize.regression.models import MODELS
 from popsize.regression.result import Regression, fit_design
 from popsize.results import Estimate, Finding, InputError, NotEstimable, attempt, cite_rows, warnings_first
@@ -125,7 +122,7 @@ def _analyse_table(register: Register, settings: Settings, given: Mapping[str, A
     if ratios and (beyond := sum(table.frequencies[ratios[0].cutoff :])) > table.observed / 20:
         message = f"{beyond:,} units lie beyond the ratios, which makes the ratio regression's size too high."
         findings.append(Finding("beyond_ratios", message, "Prefer its semi-parametric form.", "note", detail=True))
-    result = _listing(register, table, estimate, list(TABLE_KEYS), given)
+    result = _papers_estimates(register, table, estimate, list(TABLE_KEYS), given)
     result = replace(result, ratio_regressions=tuple(ratios), findings=tuple(findings))
     with suppress(NotEstimable):
         result = _with_best_fit(result, best_fit(table, replace(settings, confidence_level=None)))
@@ -148,7 +145,7 @@ def _analyse_rows(
     for key in MODELS:
         with suppress(NotEstimable):
             summaries.append(_summarise(fit(key)))
-    result = _listing(register, design.table(), estimate, list(MODELS), {**given, "formula": design.formula})
+    result = _papers_estimates(register, design.table(), estimate, list(MODELS), {**given, "formula": design.formula})
     result = replace(result, regressions=tuple(summaries), findings=findings)
     with suppress(NotEstimable):
         choice, regression = best_regression(fit, settings, given["interval"])
@@ -162,7 +159,7 @@ def _analyse_rows(
     return _recommending(result, mixtures)
 
 
-def _listing(
+def _papers_estimates(
     register: Register,
     table: FrequencyTable,
     estimate: Callable[[Key], Estimate],
@@ -188,9 +185,9 @@ def _with_best_fit(result: CountAnalysis, choice: BestFit) -> CountAnalysis:
     return replace(result, best_fit=choice.estimate, closest=choice.closest, goodness_of_fit=choice.fit)
 
 
-def _recommending(result: CountAnalysis, weigh: Callable[[], MixtureSummary]) -> CountAnalysis:
+def _recommending(result: CountAnalysis, estimate_by_mixtures: Callable[[], MixtureSummary]) -> CountAnalysis:
     try:
-        mixtures = weigh()
+        mixtures = estimate_by_mixtures()
     except NotEstimable as error:
         return replace(result, recommended=replace(result.recommended, reason=str(error)))
     findings = (*mixture_findings(mixtures), *result.findings)

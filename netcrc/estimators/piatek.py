@@ -8,7 +8,7 @@ import numpy as np
 from netcrc.survey import Design
 from netcrc.survey.captures import FEWEST_TO_BOUND, Captures, TableName, require_matches
 from popsize.bootstrap import Resamples, Settings, imputed_bootstrap, with_interval
-from popsize.diagnostics.classification import classify
+from popsize.diagnostics import classify
 from popsize.estimators import ESTIMATORS
 from popsize.estimators.chao import chao_bc
 from popsize.families import POISSON

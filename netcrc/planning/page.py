@@ -16,7 +16,7 @@ from netcrc.planning.search import WITHOUT_HABITS, SearchResult
 from netcrc.report import page_of
 from netcrc.report.page import Block, Page, Plot, Plots, Risk, Section, Table
 from netcrc.simulation.habits import HABITS
-from popsize.diagnostics.capture_proportion import minimum_capture_proportion
+from popsize.diagnostics import minimum_capture_proportion
 from popsize.plots import GREY, STYLES, size_scale
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from netcrc.planning.curves import LARGEST_ERROR
 from netcrc.planning.search import WITHOUT_HABITS, Search, SearchResult
 from netcrc.report import Reportable
 from netcrc.simulation.designs import RespondentDriven
-from popsize.diagnostics.capture_proportion import minimum_capture_proportion
+from popsize.diagnostics import minimum_capture_proportion
 from popsize.results import Finding, plain
 
 FORMAT = 1

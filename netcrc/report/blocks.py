@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from netcrc.report.page import Block, Plot, Plots, Table
-from popsize.diagnostics.findings import p_text
-from popsize.diagnostics.summary import Diagnostics, FamilyCheck
+from popsize.diagnostics import Diagnostics, FamilyCheck, p_text
 from popsize.estimators import METHODS, label
 from popsize.families import FAMILIES, family_title
 from popsize.plots import plot_forest, plot_frequencies, plot_ratios

@@ -1,5 +1,6 @@
-"""A page as HTML, with its plots inside it."""
+"""A page as HTML, with its plots inside it and its first page kept to one sheet of A4."""
 
+import math
 from datetime import date
 from functools import cache
 from importlib.resources import files
@@ -7,20 +8,26 @@ from itertools import zip_longest
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from netcrc.report.page import Page, Plots, Table
-from netcrc.report.paper import first_page_scale
+from netcrc.report.page import Block, Page, Plots, Table
 from netcrc.report.svg import drawings, is_wide
 
 _LETTERS_ON_A_PHONE = 40
 _LETTERS_IN_A_NUMBER = 28  # with its interval; a longer cell is a reason, and may wrap
 _MOST_LINES_FOR_A_ROW = 7
 _LETTERS_BETWEEN_COLUMNS = 2
+# Heights are in lines of text, as report.css prints them in a wide typeface.
+_LINES_ON_A_SHEET = 61
+_LETTERS_ON_A_LINE = 92
+_LINES_AN_INCH = 5.6
+_TITLE_LINE, _DATE_AND_HEADLINE, _HEADING, _TABLE_ROW, _GAP = 1.5, 5.5, 2.2, 1.17, 0.5
+_SMALL_PRINT = 0.8
+_SMALLEST_SCALE = 0.8  # below this it would be hard to read, so a second sheet is taken
 
 
 def render_report(page: Page, title: str | None = None) -> str:
     title = (title or "").strip() or page.title
     template = _environment().get_template("report.html")
-    return template.render(page=page, title=title, today=date.today(), scale=first_page_scale(page, title))
+    return template.render(page=page, title=title, today=date.today(), scale=_first_page_scale(page, title))
 
 
 def render_first_page(page: Page) -> str:
@@ -73,3 +80,32 @@ def _shape_on_a_phone(table: Table) -> str:
     if letters <= _LETTERS_ON_A_PHONE:
         return "narrow"
     return "broad flowing" if len(table.headings) > _MOST_LINES_FOR_A_ROW else "broad listed"
+
+
+def _first_page_scale(page: Page, title: str) -> float:
+    """How far a crowded first page must shrink. A report runs no script, so its height is reckoned here."""
+    blocks = [block for section in page.front for block in section.blocks]
+    paragraphs = [page.statement, *(page.summary if page.background is None else [page.background])]
+    paragraphs += [f"Warning. {finding.message}" for finding in page.main_findings]
+    paragraphs += [f"{direction} {' '.join(causes)}" for direction, causes in page.causes_by_direction.items()]
+    headings = sum(bool(section.title) for section in page.front)
+    headings += bool(page.main_findings or page.risks) + bool(page.methods)
+
+    lines = _TITLE_LINE * math.ceil(2 * len(title) / _LETTERS_ON_A_LINE) + _DATE_AND_HEADLINE + _HEADING * headings
+    lines += sum(map(_height, [*paragraphs, *blocks]))
+    lines += _SMALL_PRINT * sum(map(_lines_of_text, [page.methods, *page.references]))
+    scale = min(_LINES_ON_A_SHEET / lines, 1)
+    return round(max(scale, _SMALLEST_SCALE), 2)
+
+
+def _height(block: Block) -> float:
+    if isinstance(block, Table):
+        return 0 if block.plotted else _TABLE_ROW * (1 + len(block.rows)) + _GAP
+    if isinstance(block, Plots):
+        tallest = max((plot.inches[1] for plot in block.plots), default=0)
+        return _LINES_AN_INCH * tallest + _height(block.caption) + _GAP
+    return _lines_of_text(block) + _GAP
+
+
+def _lines_of_text(text: str) -> int:
+    return sum(math.ceil(len(line) / _LETTERS_ON_A_LINE) for line in text.splitlines())

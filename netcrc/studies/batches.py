@@ -21,15 +21,14 @@ from netcrc.survey.captures import TableName
 from popsize.arrays import Bools, Floats
 from popsize.best_fit import best_fit
 from popsize.bootstrap import Settings
-from popsize.diagnostics.classification import classify
+from popsize.diagnostics import classify
 from popsize.estimators.contract import BEYOND_TWO, MOST_UNSEEN_PER_SEEN, OVERLAP, SOMEONE, Estimator
-from popsize.frequencies import Counts, FrequencyTable
+from popsize.frequencies import Counts, FrequencyTable, Units
 from popsize.interface import estimate_table
-from popsize.recommendation import recommend
+from popsize.mixtures.summary import recommend
 from popsize.regression.fit import fit_units
 from popsize.regression.models import MODELS
 from popsize.regression.result import estimate_fit
-from popsize.regression.units import Units
 from popsize.results import Estimate
 
 CLASSES = ("poisson", "geometric", "one_inflated_poisson", "one_inflated_geometric", "ones_and_twos", "no_class")

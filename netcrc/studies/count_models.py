@@ -10,8 +10,7 @@ from netcrc.simulation.limits import population_size
 from netcrc.studies.keys import Keys, allow, one_of, real, refuse_unknown, require, without
 from popsize.arrays import Floats
 from popsize.families import POISSON, ComPoisson, NegativeBinomial
-from popsize.frequencies import Counts, draw_tables
-from popsize.regression.units import Units
+from popsize.frequencies import Counts, Units, draw_tables
 from popsize.results import InputError
 
 _LONGEST_TABLE = 8192

@@ -12,12 +12,11 @@ from netcrc.studies.count_models import ExposureModel, TableModel
 from netcrc.studies.keys import Keys, allow, instance, one_of, real, require, whole
 from netcrc.studies.networks import NetworkModel
 from netcrc.survey.captures import TABLES, TableName
-from popsize.estimation import offers
+from popsize.estimation import INTERVALS, offers
 from popsize.estimators import ESTIMATORS, METHODS, Key, look_up
 from popsize.estimators.contract import Estimator
 from popsize.frequencies import FrequencyTable
 from popsize.interface import TABLE_KEYS, table_estimators
-from popsize.intervals import INTERVALS
 from popsize.regression.models import MODELS
 from popsize.results import Estimate, InputError, NotEstimable
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias, TypeVar
 
-from popsize.estimators import chao, horvitz_thompson, ratio, three_count, turing, wls, zelterman
+from popsize.estimators import chao, classical, ratio
 from popsize.estimators.contract import Estimator
 from popsize.families import FAMILIES, Family, family_title
 from popsize.results import Estimate, InputError
@@ -17,10 +17,10 @@ def _in_both_families(*kinds: Callable[[Family], Iterable[Estimator]]) -> list[E
 
 
 _ALL = [
-    *_in_both_families(chao.estimators, three_count.estimators),
-    zelterman.ESTIMATOR,
-    *turing.ESTIMATORS,
-    *_in_both_families(horvitz_thompson.estimators, wls.estimators),
+    *_in_both_families(chao.chao_estimators, chao.three_count_estimators),
+    classical.ZELTERMAN,
+    *classical.TURING,
+    *_in_both_families(classical.horvitz_thompson_estimators, classical.wls_estimators),
     *ratio.estimators(),
 ]
 METHODS = {estimator.method: estimator.title for estimator in _ALL}

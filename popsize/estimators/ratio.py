@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
+from scipy.special import softmax
 
 from popsize.arrays import Floats, Ints
-from popsize.estimators.contract import Estimator, Need, Selection
-from popsize.frequencies import Counts
-from popsize.results import InputError
+from popsize.estimators.contract import MOST_UNSEEN_PER_SEEN, Estimator, Need, Selection
+from popsize.frequencies import Counts, Frequencies, as_table
+from popsize.results import Coefficient, InputError, NotEstimable
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,12 @@ class RatioModel:
 
 
 M0, M1 = RatioModel("M0"), RatioModel("M1", inflated=True)
+Models: TypeAlias = str | RatioModel | Sequence[str | RatioModel] | None
 
 
 @dataclass(frozen=True, eq=False)
 class RatioFit:
-    """One model on any number of tables, which are the last axes here. NaN where the ratios are too few."""
+    """One model on any n_ratios of tables, which are the last axes here. NaN where the ratios are too few."""
 
     counts: Counts
     model: RatioModel
@@ -82,35 +85,35 @@ def fit_ratios(counts: Counts, models: Sequence[RatioModel], cutoff: int | None 
     used = np.less.outer(x, last)
     lower, upper = np.where(used, f[:-1], 2), np.where(used, f[1:], 2)  # a log ratio of 0 with a log weight of 0
     y, weight = np.log(upper / lower), lower * upper / (lower + upper)
-    number, log_weights = last - 1, np.log(weight).sum(axis=0)
+    n_ratios, log_weights = last - 1, np.log(weight).sum(axis=0)
     weight = weight * used
     weighted = weight * y
     squares = (weighted * y).sum(axis=0)
 
     def fit(model: RatioModel) -> RatioFit:
         design = model.design(x)
-        size = len(design)
-        moments = np.empty((size + 1, size + 1, *last.shape))
-        moments[:size, :size] = np.tensordot(design[:, None] * design, weight, 1)
-        moments[size, :size] = moments[:size, size] = np.tensordot(design, weighted, 1)
-        moments[size, size] = squares
-        swept = _sweep(moments, size)
+        n_terms = len(design)
+        moments = np.empty((n_terms + 1, n_terms + 1, *last.shape))
+        moments[:n_terms, :n_terms] = np.tensordot(design[:, None] * design, weight, 1)
+        moments[n_terms, :n_terms] = moments[:n_terms, n_terms] = np.tensordot(design, weighted, 1)
+        moments[n_terms, n_terms] = squares
+        swept = _sweep(moments, n_terms)
         # A model with a parameter for each ratio fits exactly, and so has an unbounded likelihood.
-        residual = np.where(number > size, np.maximum(swept[size, size], 0), 0) + 0 * swept[size, size]
-        log_likelihood = (log_weights - number * (np.log(2 * np.pi * residual / number) + 1)) / 2
-        variances = -np.einsum("ii...->i...", swept[:size, :size])
-        return RatioFit(counts, model, last, swept[:size, size], variances, residual, log_likelihood)
+        residual = np.where(n_ratios > n_terms, np.maximum(swept[n_terms, n_terms], 0), 0) + 0 * swept[n_terms, n_terms]
+        log_likelihood = (log_weights - n_ratios * (np.log(2 * np.pi * residual / n_ratios) + 1)) / 2
+        variances = -np.einsum("ii...->i...", swept[:n_terms, :n_terms])
+        return RatioFit(counts, model, last, swept[:n_terms, n_terms], variances, residual, log_likelihood)
 
     return [fit(model) for model in models]
 
 
-def _sweep(moments: Floats, size: int) -> Floats:
+def _sweep(moments: Floats, n_terms: int) -> Floats:
     """Least squares by the sweep operator: for thousands of tiny systems, far quicker than a solver. In place."""
-    scale = [moments[k, k].copy() for k in range(size)]
-    for k in range(size):
+    scale = [moments[k, k].copy() for k in range(n_terms)]
+    for k in range(n_terms):
         pivot = np.where(moments[k, k] > 1e-12 * scale[k], moments[k, k], np.nan)  # NaN for a collinear term
         row = moments[k] / pivot
-        for j in range(size + 1):
+        for j in range(n_terms + 1):
             if j != k:
                 moments[j] -= moments[j, k] * row
         moments[k] = moments[:, k] = row
@@ -154,3 +157,76 @@ def estimators(
     yield estimator("wls", "com_poisson", "Weighted least squares", _com_poisson, (M0,))
     yield estimator("ratio_ht", None, "Ratio regression", RatioFit.horvitz_thompson, models)
     yield estimator("ratio_sm", None, "Semi-parametric ratio regression", RatioFit.semi_parametric, models)
+
+
+@dataclass(frozen=True)
+class RatioRegression:
+    """`probabilities` is the implied distribution of the counts 0 to `cutoff`, without the one-inflation.
+
+    With a parameter for each ratio the fit is exact: it has no standard errors, and an infinite likelihood.
+    """
+
+    model: str
+    cutoff: int
+    coefficients: tuple[Coefficient, ...]
+    log_likelihood: float
+    aic: float
+    bic: float
+    probabilities: tuple[float, ...]
+    unseen_ht: float
+    unseen_sm: float
+
+
+@np.errstate(all="ignore")
+def ratio_regression(
+    frequencies: Frequencies, model: str | RatioModel = "M0", *, cutoff: int | None = None
+) -> RatioRegression:
+    """Regress log(f[x+1] / f[x]) on x, up to the first gap or `cutoff`. Units beyond it still count as seen."""
+    (fit,) = fit_ratios(as_table(frequencies).counts, find_models([model]), checked_cutoff(cutoff))
+    n_terms = len(fit.coefficients)
+    if fit.last <= n_terms:
+        raise NotEstimable(f"a ratio regression needs each of the counts 1 to {n_terms + 1}")
+    if np.isnan(fit.coefficients).any():
+        raise InputError(f"The terms of the model {fit.model.name!r} are collinear. Leave one out.")
+    if not max(fit.horvitz_thompson(), fit.semi_parametric()) <= MOST_UNSEEN_PER_SEEN * fit.counts.n:
+        raise NotEstimable("the fitted ratios give over a million unseen for each one seen")
+    return _summarise(fit)
+
+
+def _summarise(fit: RatioFit) -> RatioRegression:
+    last = int(fit.last)
+    residual_df = last - 1 - len(fit.coefficients)
+    errors = np.sqrt(fit.unscaled_variances * fit.residual_sum / residual_df).tolist()
+    rows = zip(fit.model.names, fit.coefficients.tolist(), errors, strict=True)
+    return RatioRegression(
+        model=fit.model.name,
+        cutoff=last,
+        coefficients=tuple(Coefficient(name, value, error if residual_df else None) for name, value, error in rows),
+        log_likelihood=float(fit.log_likelihood),
+        aic=float(fit.criterion()),
+        bic=float(fit.criterion(np.log(last - 1))),
+        probabilities=tuple(softmax([0, *fit.log_relative(last)]).tolist()),
+        unseen_ht=float(fit.horvitz_thompson()),
+        unseen_sm=float(fit.semi_parametric()),
+    )
+
+
+def find_models(models: Models) -> tuple[RatioModel, ...]:
+    def find(model: str | RatioModel) -> RatioModel:
+        if isinstance(model, RatioModel):
+            return model
+        if str(model).upper() not in ("M0", "M1"):
+            raise InputError(f"There is no ratio model {model!r}. Choose M0, or M1 for one-inflation.")
+        return M1 if model.upper() == "M1" else M0
+
+    listed = models if isinstance(models, list | tuple) else [] if models is None else [models]
+    chosen = tuple(map(find, listed)) or (M0, M1)  # type: ignore[arg-type]
+    if len({model.name for model in chosen}) < len(chosen):
+        raise InputError("Two ratio models have the same name. Give each its own.")
+    return chosen
+
+
+def checked_cutoff(cutoff: int | None) -> int | None:
+    if cutoff is not None and (not isinstance(cutoff, int | np.integer) or cutoff < 3):
+        raise InputError(f"The cut-off is {cutoff}. Give the largest count to use in the ratios, from 3 up.")
+    return cutoff

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from popsize.mixtures.summary import RULED_OUT, MixtureSummary
-from popsize.results import Finding
+from popsize.results import Estimate, Finding, warnings_first
 
 _MATTERS = 1.15  # the ratio of the two answers
 _LIKELY = 0.4  # twice the weight that surplus singletons start with
 
 
-def readings(summary: MixtureSummary) -> Iterator[Finding]:
+def interval_notes(summary: MixtureSummary) -> Iterator[Finding]:
     """The sentences that belong beside the interval."""
     if summary.floor is not None:
         bound = "Chao's" if summary.floor_method == "chao" else "the modified Chao"
@@ -87,3 +88,9 @@ def _singletons(summary: MixtureSummary) -> Iterator[Finding]:
             {"genuine": genuine.size, "inflated": inflated.size, "weight": weight},
             detail=weight < RULED_OUT or genuine.size < _MATTERS * inflated.size,
         )
+
+
+def with_findings(summary: MixtureSummary, *others: Finding) -> Estimate:
+    """The estimate as it is returned by itself."""
+    findings = warnings_first([*interval_notes(summary), *mixture_findings(summary), *others])
+    return replace(summary.estimate, findings=findings)

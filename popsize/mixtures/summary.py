@@ -1,25 +1,27 @@
-"""The estimate that the weighed mixtures give, with its floor and its groups."""
+"""The recommended size from a table or from a design: the posterior's median and interval, its floor and its groups."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import chdtrc
 
 from popsize.arrays import Floats, Ints, sum_by
 from popsize.bootstrap import Settings
-from popsize.diagnostics.goodness import GoodnessOfFit
 from popsize.estimation import apply
 from popsize.estimators import ESTIMATORS
 from popsize.estimators.contract import MOST_UNSEEN_PER_SEEN, OVERLAP, SOMEONE, TOO_MANY_UNSEEN
-from popsize.frequencies import FrequencyTable
-from popsize.mixtures.catalogue import KINDS, LOG_RATES
-from popsize.mixtures.draws import Draws
-from popsize.mixtures.groups import draw_groups, weigh_apart
-from popsize.mixtures.weighing import Weighing, goodness_of_fit, weigh
-from popsize.regression.units import Units
+from popsize.fitting import GoodnessOfFit
+from popsize.frequencies import FrequencyTable, Units
+from popsize.mixtures.model_averaging import ModelAverage, average_models, goodness_of_fit
+from popsize.mixtures.posterior import Draws, draw_groups, fit_groups_apart
+from popsize.mixtures.prior import KINDS, LOG_RATES
 from popsize.results import Estimate, InputError, NotEstimable
+
+if TYPE_CHECKING:
+    from popsize.regression.design import Design
 
 METHOD = "mixtures"
 _INFLATED = {None: None, "genuine": False, "inflated": True}
@@ -61,7 +63,7 @@ def checked_singletons(singletons: str | None) -> str | None:
 
 
 @np.errstate(all="ignore")
-def weigh_mixtures(
+def estimate_by_mixtures(
     units: Units,
     settings: Settings,
     singletons: str | None = None,
@@ -78,30 +80,30 @@ def weigh_mixtures(
             raise NotEstimable(need.reason)
     inflated = _INFLATED[checked_singletons(singletons)]
     group = np.zeros(len(units.count), dtype=np.int64) if group is None else group
-    weighing = weigh(units, terms, occasions, inflated)
-    allowed = weighing.catalogue.allowed
+    average = average_models(units, terms, occasions, inflated)
+    allowed = average.prior.allowed
 
-    fit = goodness_of_fit(weighing, weighing.weight(allowed(inflated)))
-    statistic = weighing.temper * fit.statistic
+    fit = goodness_of_fit(average, average.posterior(allowed(inflated)))
+    statistic = average.likelihood_power * fit.statistic
     misfit = bool(fit.df and chdtrc(fit.df, statistic) < _MISFIT)
     if misfit:  # as in quasi-likelihood: the worse all of them fit, the less the counts can choose among them
-        weighing = replace(weighing, temper=weighing.temper * fit.df / statistic)
+        average = replace(average, likelihood_power=average.likelihood_power * fit.df / statistic)
 
-    apart = weigh_apart(weighing, allowed(inflated), group)
+    apart = fit_groups_apart(average, allowed(inflated), group)
 
     def draw(inflated: bool | None) -> Draws:
-        return draw_groups(weighing, apart, allowed(inflated), group)
+        return draw_groups(average, apart, allowed(inflated), group)
 
     draws = draw(inflated)
-    estimate = _total(weighing, draws, settings)
+    estimate = _total(average, draws, settings)
     if estimate.reason:
         raise NotEstimable(estimate.reason)
     summary = MixtureSummary(
         estimate=estimate,
         singletons=singletons,
-        genuine=None if singletons else _total(weighing, draw(False), settings),
-        inflated=None if singletons else _total(weighing, draw(True), settings),
-        inflated_weight=float(weighing.weight(allowed(None)) @ allowed(True)),
+        genuine=None if singletons else _total(average, draw(False), settings),
+        inflated=None if singletons else _total(average, draw(True), settings),
+        inflated_weight=float(average.posterior(allowed(None)) @ allowed(True)),
         fit=fit,
         misfit=misfit,
         groups=dict(
@@ -113,14 +115,14 @@ def weigh_mixtures(
     return _with_chance(_with_floor(summary, table, settings, occasions), draws.total())
 
 
-def _total(weighing: Weighing, draws: Draws, settings: Settings) -> Estimate:
+def _total(average: ModelAverage, draws: Draws, settings: Settings) -> Estimate:
     total = draws.total()
     observed, fitted, sizes = float(total.observed[0]), total.fitted[:, 0], total.size[:, 0]
-    off_the_scale = weighing.level[draws.mixture] <= LOG_RATES[1]
+    off_the_scale = average.level[draws.mixture] <= LOG_RATES[1]
     size = max(float(np.median(fitted)), observed)
     if off_the_scale.mean() > 0.5 or size > MOST_UNSEEN_PER_SEEN * observed:
         return Estimate(method=METHOD, family=None, reason=TOO_MANY_UNSEEN)
-    by_kind = np.bincount(weighing.catalogue.kind[draws.mixture], minlength=len(KINDS))
+    by_kind = np.bincount(average.prior.kind[draws.mixture], minlength=len(KINDS))
     point = Estimate(
         method=METHOD,
         family=None,
@@ -148,7 +150,7 @@ def _groups(draws: Draws, total: Estimate, repeaters: Floats) -> list[Estimate]:
     return groups
 
 
-def _limits(values: Floats, confidence_level: float) -> tuple[float, float]:
+def _shortest_interval(values: Floats, confidence_level: float) -> tuple[float, float]:
     """The interval with the least ratio of its limits. Equal tails would leave out equal rates, the lowest case."""
     ordered = np.sort(np.maximum(values, 1e-9), axis=None)
     left_out = max(int((1 - confidence_level) * len(ordered)), 1)
@@ -165,7 +167,7 @@ def _with_interval(point: Estimate, observed: float, fitted: Floats, sizes: Floa
     assert point.size is not None
     if point.confidence_level is None:
         return point
-    lower, upper = _limits(sizes, point.confidence_level)
+    lower, upper = _shortest_interval(sizes, point.confidence_level)
     finite = np.isfinite(sizes)
     if np.log(sizes / fitted)[finite].var() > _UNBOUNDED_VARIANCE:
         upper = math.inf
@@ -198,8 +200,29 @@ def _with_chance(summary: MixtureSummary, total: Draws) -> MixtureSummary:
     best = summary.estimate
     if not (best.size and best.lower and best.upper and best.confidence_level) or best.upper == math.inf:
         return summary
-    least, most = _limits(total.size / total.fitted, best.confidence_level)
+    least, most = _shortest_interval(total.size / total.fitted, best.confidence_level)
     lower = float(np.clip(best.size * least, best.lower, best.size))
     upper = float(np.clip(best.size * most, best.size, best.upper))
     share = math.log(upper / lower) / math.log(best.upper / best.lower) if best.upper > best.lower else 1.0
     return replace(summary, chance_lower=lower, chance_upper=upper, chance_share=share)
+
+
+def recommend(
+    table: FrequencyTable, settings: Settings, singletons: str | None = None, occasions: int | None = None
+) -> MixtureSummary:
+    return estimate_by_mixtures(Units.of(table.counts), settings, singletons, occasions=occasions)
+
+
+def recommend_design(
+    design: "Design",
+    settings: Settings,
+    singletons: str | None = None,
+    occasions: int | None = None,
+    by: Sequence[str] = (),
+) -> MixtureSummary:
+    """The mixtures stand for the differences that the covariates and the groups leave unexplained."""
+    design, group, labels = design.grouped(by) if by else (design, None, [])
+    terms = list(design.terms.values())
+    return estimate_by_mixtures(
+        design.units, settings, singletons, terms=terms, group=group, labels=labels, occasions=occasions
+    )

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from popsize.arrays import Bools, Floats, Ints, sum_by
-from popsize.frequencies import LARGEST_COUNT, MOST_UNITS, FrequencyTable
+from popsize.frequencies import LARGEST_COUNT, MOST_UNITS, FrequencyTable, Units
 from popsize.regression.formula import columns_of, model_matrix, sides
 from popsize.regression.missing import fill_missing
 from popsize.regression.rows import Rows
-from popsize.regression.units import Units
 from popsize.results import Finding, InputError
 
 _MOST_TO_SELECT = 8
@@ -67,8 +66,8 @@ class Design:
         optional = [term for term in self.terms if term != "1"]
         if len(optional) > _MOST_TO_SELECT or "1" not in self.terms:
             raise InputError(f"Selection takes an intercept and {_MOST_TO_SELECT} terms at most. Change the formula.")
-        for size in range(len(optional) + 1):
-            for chosen in combinations(optional, size):
+        for n_terms in range(len(optional) + 1):
+            for chosen in combinations(optional, n_terms):
                 dropped = [set(term.split(":")) for term in optional if term not in chosen]
                 if not any(part < set(term.split(":")) for part in dropped for term in chosen):
                     kept = [row for term in ("1", *chosen) for row in self.terms[term]]

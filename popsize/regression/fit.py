@@ -6,12 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from popsize.arrays import Floats, Ints, sum_by
-from popsize.diagnostics.goodness import MOST_CLASSES, GoodnessOfFit, with_remainder
 from popsize.estimators.contract import OVERLAP, SOMEONE, TOO_MANY_UNSEEN
-from popsize.frequencies import Counts
+from popsize.fitting import MOST_CLASSES, GoodnessOfFit, with_remainder
+from popsize.frequencies import Counts, Units
 from popsize.regression.models import Model, OneInflated, differentiate
 from popsize.regression.solver import Problem, Solution, covered, sizes, solve
-from popsize.regression.units import Units
 from popsize.results import NotEstimable
 
 _REFITTED = 300  # up to this many distinct rows, influence comes from refitting

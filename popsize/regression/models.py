@@ -34,11 +34,11 @@ def differentiate(function: Callable[[Eta], Floats], eta: Eta) -> Derivatives:
     value = function(eta)
     pairs = [(at(*signs), at(*-signs)) for signs in np.eye(len(eta), dtype=int)]
     slopes = [(up - down) / (2 * _STEP) for up, down in pairs]
-    bends = [(2 * value - up - down) / _STEP**2 for up, down in pairs]
+    curvatures = [(2 * value - up - down) / _STEP**2 for up, down in pairs]
     if len(eta) == 1:
-        return value, slopes, [bends]
-    cross = ((2 * value - at(1, 1) - at(-1, -1)) / _STEP**2 - bends[0] - bends[1]) / 2
-    return value, slopes, [[bends[0], cross], [cross, bends[1]]]
+        return value, slopes, [curvatures]
+    cross = ((2 * value - at(1, 1) - at(-1, -1)) / _STEP**2 - curvatures[0] - curvatures[1]) / 2
+    return value, slopes, [[curvatures[0], cross], [cross, curvatures[1]]]
 
 
 class Model(ABC):
@@ -130,7 +130,7 @@ class OneInflated(Model):
 
 
 @dataclass
-class Neighbours(Model):
+class AdjacentLogit(Model):
     """A logistic regression of one count against the next, which asks nothing of the other counts.
 
     Chao's estimate imputes for the units with those two counts, and Zelterman's for `everyone`.
@@ -172,10 +172,10 @@ def _models() -> Iterator[tuple[Key, Model]]:
         yield ("horvitz_thompson", f"one_inflated_{name}"), OneInflated(family, after_truncation=False)
         yield ("horvitz_thompson", f"one_inflated_truncated_{name}"), OneInflated(family, after_truncation=True)
         yield ("horvitz_thompson", f"zero_one_truncated_{name}"), Truncated(family, lowest=2)
-        yield ("chao", name), Neighbours(family)
-        yield ("modified_chao", name), Neighbours(family, lowest=2)
+        yield ("chao", name), AdjacentLogit(family)
+        yield ("modified_chao", name), AdjacentLogit(family, lowest=2)
     yield ("horvitz_thompson", "negative_binomial"), Truncated(None)
-    yield ("zelterman", "poisson"), Neighbours(POISSON, everyone=True)
+    yield ("zelterman", "poisson"), AdjacentLogit(POISSON, everyone=True)
 
 
 MODELS = dict(_models())

@@ -8,9 +8,9 @@ import numpy as np
 
 from popsize.arrays import Floats
 from popsize.bootstrap import Settings, with_interval
-from popsize.diagnostics.goodness import GoodnessOfFit
+from popsize.estimation import ANALYTIC, interval_name, with_variance
 from popsize.estimators import Key, label, look_up
-from popsize.intervals import ANALYTIC, interval_name, with_variance
+from popsize.fitting import GoodnessOfFit
 from popsize.regression.bootstrap import bootstrap
 from popsize.regression.fit import RegressionFit, fit_units, outlier_bound
 from popsize.regression.models import MODELS, OneInflated

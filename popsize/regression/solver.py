@@ -7,8 +7,8 @@ import numpy as np
 
 from popsize.arrays import Bools, Floats, Ints
 from popsize.estimators.contract import MOST_UNSEEN_PER_SEEN
+from popsize.frequencies import Units
 from popsize.regression.models import Eta, Model
-from popsize.regression.units import Units
 
 # With less information than this for each unit, a direction leads to the boundary or is not identified.
 FLAT = 1e-6
@@ -40,11 +40,13 @@ class Problem:
 
     def derivatives(self, beta: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
         """The weighted log-likelihood, its gradient and its information."""
-        value, slopes, bends = self.model.derivatives(self.units.count, self.predictors(beta), self.units.pooled)
+        value, slopes, curvatures = self.model.derivatives(self.units.count, self.predictors(beta), self.units.pooled)
         rows = []
-        for left, row_of_bends in zip(self.blocks, bends, strict=True):
-            pairs = zip(row_of_bends, self.blocks, strict=True)
-            rows.append(np.concatenate([(left * (weights * bend)[:, None]) @ right.T for bend, right in pairs], -1))
+        for left, row_of_curvatures in zip(self.blocks, curvatures, strict=True):
+            pairs = zip(row_of_curvatures, self.blocks, strict=True)
+            rows.append(
+                np.concatenate([(left * (weights * curvature)[:, None]) @ right.T for curvature, right in pairs], -1)
+            )
         return np.einsum("bj,bj->b", weights, value), self.chain(slopes, weights), np.concatenate(rows, axis=-2)
 
 
@@ -71,23 +73,25 @@ def solve(problem: Problem, weights: Floats, start: Floats, close: float = 2e-4)
     weights = weights[:, kept] if len(kept) < weights.shape[1] else weights
     weights = weights / np.maximum(weights.sum(axis=-1, keepdims=True), 1)
     beta = np.tile(start, (len(weights), 1))
-    step, height = np.zeros_like(beta), np.full(len(beta), -np.inf)
+    step, log_likelihood = np.zeros_like(beta), np.full(len(beta), -np.inf)
     converged, flat = np.zeros(len(beta), dtype=bool), np.zeros(len(beta), dtype=bool)
     active = np.arange(len(beta))
     for _ in range(150):
         value, gradient, information = problem.derivatives(beta[active] + step[active], weights[active])
-        rose = (value >= height[active] - 1e-11 * (1 + np.abs(value))) & np.isfinite(information).all(axis=(1, 2))
-        step[active[~rose]] /= 2
-        moved = active[rose]
-        beta[moved], height[moved] = beta[moved] + step[moved], value[rose]
+        improved = (value >= log_likelihood[active] - 1e-11 * (1 + np.abs(value))) & np.isfinite(information).all(
+            axis=(1, 2)
+        )
+        step[active[~improved]] /= 2
+        moved = active[improved]
+        beta[moved], log_likelihood[moved] = beta[moved] + step[moved], value[improved]
         # Dividing by the size of each curvature climbs even where the likelihood is not concave.
-        curvature, axes = np.linalg.eigh(information[rose])
-        along = np.einsum("bp,bpq->bq", gradient[rose], axes)
+        curvature, axes = np.linalg.eigh(information[improved])
+        along = np.einsum("bp,bpq->bq", gradient[improved], axes)
         level = (np.abs(curvature) < FLAT) & (np.abs(along) < 2 * FLAT)
-        full = np.einsum("bpq,bq->bp", axes, np.where(level, 0, along / np.maximum(np.abs(curvature), FLAT)))
-        changes = problem.predictors(full, offset=False)
+        newton_step = np.einsum("bpq,bq->bp", axes, np.where(level, 0, along / np.maximum(np.abs(curvature), FLAT)))
+        changes = problem.predictors(newton_step, offset=False)
         reach = np.max([np.abs(change).max(axis=-1, initial=0) for change in changes], axis=0)
-        step[moved] = full * np.minimum(1, _LONGEST_STEP / reach)[:, None]
+        step[moved] = newton_step * np.minimum(1, _LONGEST_STEP / reach)[:, None]
         converged[moved], flat[moved] = reach < close, curvature[:, 0] < FLAT
         active = active[~converged[active] & (np.abs(step[active]).max(axis=-1) > 1e-12)]
         if not len(active):

@@ -5,7 +5,7 @@ import pytest
 
 import popsize
 from popsize.bootstrap import imputed_bootstrap
-from popsize.diagnostics.capture_proportion import minimum_capture_proportion
+from popsize.diagnostics import minimum_capture_proportion
 from popsize.estimators import ESTIMATORS
 
 TABLES = [popsize.FrequencyTable(f) for f in ([29, 9, 11, 8, 0, 1, 2, 1], [31, 11, 9, 5, 1, 2, 1], [28, 6, 6, 5])]

@@ -11,12 +11,11 @@ from popsize.bootstrap import Settings
 from popsize.estimation import offers
 from popsize.estimators import ESTIMATORS
 from popsize.families import GEOMETRIC, POISSON, ComPoisson, NegativeBinomial
-from popsize.frequencies import draw_tables
+from popsize.frequencies import Units, draw_tables
 from popsize.interface import estimate_table
 from popsize.regression.fit import fit_units
 from popsize.regression.models import MODELS
 from popsize.regression.result import estimate_fit
-from popsize.regression.units import Units
 
 pytestmark = pytest.mark.statistical
 SIZE = 1000

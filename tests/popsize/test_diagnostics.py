@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import popsize
-from popsize.diagnostics.classification import classify
+from popsize.diagnostics import classify
 from popsize.frequencies import Counts
 
 

@@ -8,11 +8,10 @@ from scipy import stats
 from support import tables
 
 import popsize
-from popsize.bootstrap import Settings
+from popsize.bootstrap import Settings, resample_tables, shared_urn
 from popsize.estimation import estimate_all
 from popsize.estimators import ESTIMATORS
 from popsize.frequencies import Counts
-from popsize.redrawing import redraw, shared_urn
 from popsize.results import plain
 
 MODELS = {"poisson": stats.poisson(1.3), "geometric": stats.geom(0.4, loc=-1)}
@@ -54,7 +53,7 @@ def test_any_table_gives_a_sound_number_or_a_reason(frequencies):
 @pytest.mark.parametrize("estimator", ESTIMATORS.values(), ids=lambda each: f"{each.method}-{each.family}")
 def test_many_tables_at_once_equal_one_at_a_time(estimator):
     counts = popsize.FrequencyTable([60, 19, 11, 8, 0, 1, 2, 1]).counts
-    batch = redraw(counts, np.full(30, 40.0), np.random.default_rng(1))
+    batch = resample_tables(counts, np.full(30, 40.0), np.random.default_rng(1))
     alone = [estimator.bounds(Counts(counts.x, f))[0] for f in batch.f]
     assert estimator.bounds(batch)[0] == pytest.approx(np.array(alone))
 
@@ -120,7 +119,7 @@ def test_bad_options(options, message):
 @pytest.mark.parametrize("unseen", [0, 700])
 def test_the_urns_tables_have_the_multinomials_moments(frequencies, unseen):
     counts, rng = popsize.FrequencyTable(frequencies).counts, np.random.default_rng(1)
-    tables = shared_urn(counts, 20_000, rng).redraw(counts, np.full(20_000, float(unseen)), rng).f
+    tables = shared_urn(counts, 20_000, rng).resample_tables(counts, np.full(20_000, float(unseen)), rng).f
     used = counts.f > 0
     expected = counts.f[used]
     covariance = np.diag(expected) - np.outer(expected, expected) / (counts.n + unseen)

@@ -13,12 +13,12 @@ from scipy import stats
 import popsize
 from popsize import FrequencyTable
 from popsize.bootstrap import Settings
-from popsize.mixtures.catalogue import KINDS, LOG_RATES, catalogue
-from popsize.mixtures.weighing import weigh
-from popsize.recommendation import recommend, recommend_design
+from popsize.frequencies import Units
+from popsize.mixtures.model_averaging import average_models
+from popsize.mixtures.prior import KINDS, LOG_RATES, mixture_prior
+from popsize.mixtures.summary import recommend, recommend_design
 from popsize.regression.design import complete_design
 from popsize.regression.rows import as_rows
-from popsize.regression.units import Units
 
 SETTINGS = Settings(0.95, 0, 1)
 X = np.arange(1, 60)
@@ -35,7 +35,7 @@ def equal_rates(mixtures):
 
 @pytest.mark.parametrize("occasions", [None, 4])
 def test_equal_rates_give_scipys_chances(occasions):
-    mixtures, level = catalogue(occasions or 10, occasions), 135
+    mixtures, level = mixture_prior(occasions or 10, occasions), 135
     rate = np.exp(LOG_RATES[level])
     count = stats.binom(4, -np.expm1(-rate / 4)) if occasions else stats.poisson(rate)
     chances = np.exp(mixtures.log_chance[equal_rates(mixtures), level])
@@ -46,8 +46,8 @@ def test_equal_rates_give_scipys_chances(occasions):
 
 def test_the_level_of_equal_rates_is_the_poissons_maximum():
     table = FrequencyTable([600, 350, 150, 40, 9])
-    weighing = weigh(Units.of(table.counts))
-    level = weighing.level[equal_rates(weighing.catalogue)]
+    average = average_models(Units.of(table.counts))
+    level = average.level[equal_rates(average.prior)]
     assert np.exp(level) == approx(popsize.diagnose(table).families["poisson"].fit.theta, rel=3e-3)
 
 

@@ -10,11 +10,10 @@ from support import tables
 
 import popsize
 from popsize.best_fit import RULE
-from popsize.bootstrap import Settings
+from popsize.bootstrap import Settings, resample_tables
 from popsize.estimation import estimate_all
 from popsize.families import ComPoisson, NegativeBinomial
 from popsize.frequencies import Counts, draw_tables
-from popsize.redrawing import redraw
 
 X = np.arange(1, 80)
 TRUTHS = {"poisson": stats.poisson(2), "geometric": stats.geom(0.3, loc=-1), "negative_binomial": stats.nbinom(2, 0.5)}
@@ -121,7 +120,7 @@ def test_the_best_fit_finds_the_model(probabilities, extra, model):
 @np.errstate(all="ignore")
 def test_the_rule_on_many_tables_equals_one_at_a_time():
     counts = popsize.FrequencyTable([60, 19, 11, 8, 0, 1, 2, 1]).counts
-    batch = redraw(counts, np.full(40, 40.0), np.random.default_rng(1))
+    batch = resample_tables(counts, np.full(40, 40.0), np.random.default_rng(1))
     winners, unseen = RULE.selection.choose(batch)
     alone = [popsize.estimate(f[1:], method="best_fit", confidence_level=None) for f in batch.head(9).f]
     assert [RULE.selection.models[each] for each in winners] == [each.model for each in alone]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from netcrc.estimators.calibrated import FEWEST_PARTICIPANTS, Calibrated
 from netcrc.estimators.sample import Sample
-from popsize.diagnostics.capture_proportion import minimum_capture_proportion
+from popsize.diagnostics import minimum_capture_proportion
 from popsize.results import Finding, counted
 
 FEW_MATCHES = 10

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from netcrc.analysis.dependence import TwoByTwo
 from netcrc.estimators.estimation import Estimation
-from popsize.diagnostics.findings import model_findings
-from popsize.diagnostics.summary import diagnose
+from popsize.diagnostics import diagnose, model_findings
 from popsize.results import Finding
 
 

@@ -11,7 +11,7 @@ from netcrc.estimators.cross_tree import CROSS_METHODS
 from netcrc.estimators.estimation import SURVEY_METHODS
 from netcrc.estimators.shares import Share
 from netcrc.report.page import Block, Plot, Plots, Section, Table
-from netcrc.report.rounding import rounded_text
+from netcrc.report.size import rounded_text
 from popsize.results import Estimate
 
 _MOST_LINES, _LINES_ABOVE_A_TABLE = 20, 3  # that the first page has room for, and that headings take

@@ -5,7 +5,7 @@ from netcrc.analysis.share_blocks.appendix import appendix_sections
 from netcrc.analysis.share_blocks.first_page import first_page_sections, methods_sentence, percent
 from netcrc.analysis.survey_blocks import DESIGNS, survey_blocks
 from netcrc.report.page import Page, Risk, Section
-from netcrc.report.rounding import size_headline
+from netcrc.report.size import size_headline
 from popsize.results import counted
 
 _RISKS = (

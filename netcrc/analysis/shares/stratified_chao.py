@@ -6,7 +6,7 @@ from netcrc.estimators.estimation import UNFIT, Estimation
 from netcrc.survey import Grouping
 from netcrc.survey.captures import times_named
 from popsize.arrays import Floats, sum_by
-from popsize.intervals import with_variance
+from popsize.estimation import with_variance
 from popsize.results import Estimate
 
 METHOD = "stratified_chao"

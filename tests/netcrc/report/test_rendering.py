@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 
 from netcrc.report.html import render_first_page, render_report, render_summary
 from netcrc.report.page import Page, Risk, Section, Table
-from netcrc.report.rounding import rounded, rounded_text, size_headline, size_statement
-from netcrc.report.size_plot import size_plot
+from netcrc.report.size import rounded, rounded_text, size_headline, size_plot, size_statement
 from netcrc.report.terminal import render_text
 from popsize.results import Estimate, Finding
 

@@ -1,4 +1,4 @@
-"""Fit every mixture of the catalogue to the units seen, and weigh it by its likelihood."""
+"""Bayesian model averaging: fit every mixture of the prior to the units seen, and weight it by its likelihood."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +7,9 @@ import numpy as np
 from scipy.special import softmax
 
 from popsize.arrays import Bools, Floats, Ints, sum_by
-from popsize.diagnostics.goodness import GoodnessOfFit
-from popsize.mixtures.catalogue import LAST_CLASS, LOG_RATES, STEP, Catalogue, Table, catalogue
-from popsize.mixtures.shrinkage import SlopePrior
-from popsize.regression.units import Units
+from popsize.fitting import GoodnessOfFit
+from popsize.frequencies import Units
+from popsize.mixtures.prior import LAST_CLASS, LOG_RATES, STEP, Grid, MixturePrior, SlopePrior, mixture_prior
 
 # A real mixture is at best near one of ours, and enough data would tell them apart and leave one wrong winner. So
 # the likelihood is tempered, to count for at most this many units seen more than once (Miller and Dunson 2019).
@@ -21,14 +20,14 @@ _MOST_PASSES = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Weighing:
+class ModelAverage:
     """Under mixture k, a unit's typical log rate is `level[k] + predictor + slopes[k] @ covariates`.
 
     `predictor` and `covariates` have a column for each row of `units`. `slope_error @ z`, for standard normal z,
     is the chance error of the slopes.
     """
 
-    catalogue: Catalogue
+    prior: MixturePrior
     units: Units
     predictor: Floats
     covariates: Floats
@@ -37,53 +36,53 @@ class Weighing:
     slopes: Floats
     slope_error: Floats
     log_likelihood: Floats
-    temper: float
+    likelihood_power: float
 
-    def spread_out(self, allowed: Bools) -> "Weighing":
+    def tempered(self, allowed: Bools) -> "ModelAverage":
         """Tempered further where a handful of mixtures would take all the weight.
 
-        That happens where the catalogue is sparse, and the handful would then stand for all that fit as well.
+        That happens where the mixtures are sparse, and the handful would then stand for all that fit as well.
         """
-        weighing = self
-        while 1 / (weighing.weight(allowed) ** 2).sum() < _FEWEST_MIXTURES and weighing.temper > 1e-15:
-            weighing = replace(weighing, temper=0.8 * weighing.temper)
-        return weighing
+        average = self
+        while 1 / (average.posterior(allowed) ** 2).sum() < _FEWEST_MIXTURES and average.likelihood_power > 1e-15:
+            average = replace(average, likelihood_power=0.8 * average.likelihood_power)
+        return average
 
     @property
     def log_evidence(self) -> Floats:
         """The tempered likelihood, summed over the levels."""
-        return self.temper * self.log_likelihood + np.log(self.level_error)
+        return self.likelihood_power * self.log_likelihood + np.log(self.level_error)
 
-    def weight(self, allowed: Bools) -> Floats:
+    def posterior(self, allowed: Bools) -> Floats:
         """The posterior probability of each mixture, among those allowed."""
-        return softmax(np.where(allowed, self.catalogue.log_prior + self.log_evidence, -np.inf))
+        return softmax(np.where(allowed, self.prior.log_prior + self.log_evidence, -np.inf))
 
 
-def weigh(
+def average_models(
     units: Units, terms: Sequence[Sequence[int]] = (), occasions: int | None = None, inflated: bool | None = None
-) -> Weighing:
+) -> ModelAverage:
     """`terms` has the rows of the design that belong to each term.
 
     The slopes are tuned to the mixtures that are `inflated`, to those that are not, or by default to all.
     """
     last_class = min(LAST_CLASS, units.pooled or LAST_CLASS, occasions or LAST_CLASS)
-    mixtures = catalogue(last_class, occasions)
+    mixtures = mixture_prior(last_class, occasions)
     units = replace(units, count=np.minimum(units.count, last_class))
-    covariates, prior = SlopePrior.with_covariates(units.design, terms)
+    covariates, slope_prior = SlopePrior.with_covariates(units.design, terms)
     allowed = mixtures.allowed(inflated)
     # Newton's method moves the shared slopes to the mixtures' average. Each mixture's own lie one more step away.
     shared = np.zeros(len(covariates))
     for _ in range(_MOST_PASSES):
-        weighing = fit_levels(mixtures, units, units.offset + shared @ covariates)
+        average = fit_levels(mixtures, units, units.offset + shared @ covariates)
         if not len(covariates):
             break
-        weighing = _fit_slopes(weighing, covariates, shared, prior, allowed)
-        step = weighing.weight(allowed) @ weighing.slopes
-        reach = np.abs(step @ weighing.covariates).max()
+        average = _fit_slopes(average, covariates, shared, slope_prior, allowed)
+        step = average.posterior(allowed) @ average.slopes
+        reach = np.abs(step @ average.covariates).max()
         if reach < 0.05:
             break
         shared = shared + step * min(1, 2 / reach)
-    return weighing
+    return average
 
 
 def _tally(units: Units, predictor: Floats, values: Floats) -> tuple[Ints, Floats]:
@@ -107,7 +106,7 @@ def _on_grid(places: Ints) -> Ints:
     return np.clip(places, 0, len(LOG_RATES) - 1)
 
 
-def fit_levels(mixtures: Catalogue, units: Units, predictor: Floats) -> Weighing:
+def fit_levels(mixtures: MixturePrior, units: Units, predictor: Floats) -> ModelAverage:
     """Each mixture's best level, from a parabola through its likelihood at the three best rates of the grid."""
     predictor = np.clip(predictor - np.average(predictor, weights=units.weight), -_FARTHEST, _FARTHEST)
     likelihood = _likelihood_by_level(mixtures, units, predictor)
@@ -118,8 +117,8 @@ def fit_levels(mixtures: Catalogue, units: Units, predictor: Floats) -> Weighing
     # Where all counts share the last class the peak is flat, though any much lower level is still ruled out.
     information = np.maximum((2 * at - before - after) / STEP**2, 0.5 + 0.03 * repeaters)
     step = np.clip(slope / information, -STEP, STEP)
-    return Weighing(
-        catalogue=mixtures,
+    return ModelAverage(
+        prior=mixtures,
         units=units,
         predictor=predictor,
         covariates=np.empty((0, len(predictor))),
@@ -128,11 +127,11 @@ def fit_levels(mixtures: Catalogue, units: Units, predictor: Floats) -> Weighing
         slopes=np.empty((len(best), 0)),
         slope_error=np.empty((0, 0)),
         log_likelihood=at + slope * step - information * step**2 / 2,
-        temper=1 / (1 + repeaters / TRUSTED_REPEATERS),
+        likelihood_power=1 / (1 + repeaters / TRUSTED_REPEATERS),
     )
 
 
-def _likelihood_by_level(mixtures: Catalogue, units: Units, predictor: Floats) -> Table:
+def _likelihood_by_level(mixtures: MixturePrior, units: Units, predictor: Floats) -> Grid:
     number, levels, classes = mixtures.log_chance.shape
     if np.ptp(predictor) == 0:
         frequencies = sum_by(units.count - 1, units.weight, classes).astype(np.float32)
@@ -144,31 +143,33 @@ def _likelihood_by_level(mixtures: Catalogue, units: Units, predictor: Floats) -
     return mixtures.log_chance.reshape(number, -1) @ by_level.reshape(levels, -1).T
 
 
-def _chances_near(weighing: Weighing, steps: Ints) -> Table:
+def _chances_near(average: ModelAverage, steps: Ints) -> Grid:
     """Log chances with the axes: mixture, steps from its own level, count."""
-    nearest = np.rint((weighing.level - LOG_RATES[0]) / STEP).astype(np.int64)
-    return weighing.catalogue.log_chance[np.arange(len(nearest))[:, None], _on_grid(nearest[:, None] + steps)]
+    nearest = np.rint((average.level - LOG_RATES[0]) / STEP).astype(np.int64)
+    return average.prior.log_chance[np.arange(len(nearest))[:, None], _on_grid(nearest[:, None] + steps)]
 
 
-def _fit_slopes(weighing: Weighing, covariates: Floats, shared: Floats, prior: SlopePrior, allowed: Bools) -> Weighing:
+def _fit_slopes(
+    average: ModelAverage, covariates: Floats, shared: Floats, slope_prior: SlopePrior, allowed: Bools
+) -> ModelAverage:
     """One step of Fisher scoring for each mixture. They share one information matrix, up to a factor."""
-    units, predictor = weighing.units, weighing.predictor
+    units, predictor = average.units, average.predictor
     steps, (tally,) = _tally(units, predictor, units.weight[None])
-    log_chance = _chances_near(weighing, np.arange(steps[0] - 1, steps[-1] + 2))
+    log_chance = _chances_near(average, np.arange(steps[0] - 1, steps[-1] + 2))
     score = (log_chance[:, 2:] - log_chance[:, :-2]) / (2 * STEP)
     by_rate = np.einsum("krx,krx->kr", np.exp(log_chance[:, 1:-1]), score**2) + 1e-9
-    weight = weighing.weight(allowed)
-    average = weight @ by_rate
-    factor = np.maximum((by_rate @ tally.sum(axis=1)) / (average @ tally.sum(axis=1)), 0.3)
+    weight = average.posterior(allowed)
+    mean_by_rate = weight @ by_rate
+    factor = np.maximum((by_rate @ tally.sum(axis=1)) / (mean_by_rate @ tally.sum(axis=1)), 0.3)
 
     # Centred by their information, the covariates can move without moving the level.
-    unit_information = units.weight * np.interp(predictor, STEP * steps, average)
+    unit_information = units.weight * np.interp(predictor, STEP * steps, mean_by_rate)
     centred = covariates - np.average(covariates, axis=1, weights=unit_information)[:, None]
     information = (centred * unit_information) @ centred.T
     _, sums = _tally(units, predictor, centred * units.weight)
     gradient = np.tensordot(score, sums[..., : score.shape[-1]], ((1, 2), (1, 2)))
 
-    precision = prior.precision(information, weight @ gradient + information @ shared)
+    precision = slope_prior.precision(information, weight @ gradient + information @ shared)
     covariance = np.linalg.inv(information + precision)
     gradient -= precision @ shared
     slopes = gradient @ covariance / factor[:, None]
@@ -176,28 +177,28 @@ def _fit_slopes(weighing: Weighing, covariates: Floats, shared: Floats, prior: S
     free_slopes = (covariance * information).sum()
     gain = (gradient * slopes).sum(axis=1) / 2 - free_slopes * np.log(factor) / 2
     return replace(
-        weighing,
+        average,
         covariates=centred,
         slopes=slopes,
         slope_error=np.linalg.cholesky(covariance),
-        log_likelihood=weighing.log_likelihood + gain,
+        log_likelihood=average.log_likelihood + gain,
     )
 
 
-def goodness_of_fit(weighing: Weighing, weight: Floats) -> GoodnessOfFit:
+def goodness_of_fit(average: ModelAverage, weight: Floats) -> GoodnessOfFit:
     """The observed frequencies against those of the mixtures, averaged with these weights."""
-    steps, (tally,) = _tally(weighing.units, weighing.predictor, weighing.units.weight[None])
+    steps, (tally,) = _tally(average.units, average.predictor, average.units.weight[None])
     likely = np.flatnonzero(weight > 1e-6)
-    log_rates = weighing.level[likely, None] + STEP * steps
-    chances = np.exp(interpolate(weighing.catalogue.log_chance, likely, log_rates))
+    log_rates = average.level[likely, None] + STEP * steps
+    chances = np.exp(interpolate(average.prior.log_chance, likely, log_rates))
     fitted = np.einsum("k,r,krx->x", weight[likely], tally.sum(axis=1), chances)
-    fitted *= weighing.units.n / fitted.sum()
+    fitted *= average.units.n / fitted.sum()
     return GoodnessOfFit.of(tally.sum(axis=0)[: len(fitted)], fitted, parameters=2)
 
 
-def interpolate(table: Table, mixtures: Ints, log_rates: Floats) -> Floats:
-    """A table of the catalogue, for each of these mixtures at its own row of log rates."""
+def interpolate(grid: Grid, mixtures: Ints, log_rates: Floats) -> Floats:
+    """A grid of the prior, for each of these mixtures at its own row of log rates."""
     place = np.clip((log_rates - LOG_RATES[0]) / STEP, 0, len(LOG_RATES) - 1.001)
     below = place.astype(np.int64)
-    share_above = (place - below).reshape(place.shape + (1,) * (table.ndim - 2))
-    return table[mixtures[:, None], below] * (1 - share_above) + table[mixtures[:, None], below + 1] * share_above
+    share_above = (place - below).reshape(place.shape + (1,) * (grid.ndim - 2))
+    return grid[mixtures[:, None], below] * (1 - share_above) + grid[mixtures[:, None], below + 1] * share_above

@@ -1,9 +1,10 @@
-"""The ways in which units' rates may differ, and the chances of each count that follow from them.
+"""What is assumed before the counts are seen: the ways in which units' rates may differ, and the covariates' slopes.
 
-This range is the estimate's one assumption. docs/methods.md describes it, and benchmarks/registers.py scores it.
+This range of mixtures is the estimate's one assumption. docs/methods.md describes it, and benchmarks/registers.py
+scores it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, TypeAlias
@@ -14,7 +15,7 @@ from scipy.special import bdtrc, gammainc, gammaln, xlogy
 
 from popsize.arrays import Bools, Floats, Ints
 
-Table: TypeAlias = NDArray[np.floating[Any]]  # the large ones are in single precision, which halves their cost
+Grid: TypeAlias = NDArray[np.floating[Any]]  # the large ones are in single precision, which halves their cost
 
 STEP = 0.1  # between neighbouring log rates
 LOG_RATES = STEP * np.arange(-130, 46)  # of a typical unit: from two in a million to 90 sightings
@@ -28,10 +29,15 @@ _STRAY = 3e-4  # this share of repeaters has any large count, so that one odd re
 
 # Each kind's weight before the counts are seen.
 KINDS = {"equal": 0.05, "gamma": 0.3, "lognormal": 0.2, "heavy_tailed": 0.1, "capped": 0.1, "classes": 0.25}
+# A covariate moves the log rate by about this much from one end of its range to the other. That is too weak to
+# matter, except that it keeps the rate of a category without repeaters above zero.
+_SLOPE_SPREAD = 2.5
+_FEWEST_CATEGORIES = 4
+_EM_ROUNDS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Catalogue:
+class MixturePrior:
     """Every array has a row for each mixture, and the first two a column for each of `LOG_RATES`.
 
     `log_chance[..., x - 1]` is that of the count x for a unit that was seen, and `log_odds` those of not being seen.
@@ -39,7 +45,7 @@ class Catalogue:
     `surplus_is_real`, and stands for unseen ones like any other if `surplus_is_typical`.
     """
 
-    log_chance: Table
+    log_chance: Grid
     log_odds: Floats
     kind: Ints
     surplus: Floats
@@ -57,33 +63,33 @@ class Catalogue:
 
 
 @lru_cache(maxsize=3)
-def catalogue(last_class: int = LAST_CLASS, occasions: int | None = None) -> Catalogue:
+def mixture_prior(last_class: int = LAST_CLASS, occasions: int | None = None) -> MixturePrior:
     """With `occasions`, a unit can be seen at most once on each."""
     kind, shares = _mixtures()
     sums = np.arange(len(LOG_RATES) + len(_DEPARTURES) - 1)
     by_rate = _count_chances(np.exp(LOG_RATES[0] + _DEPARTURES[0] + STEP * sums), last_class, occasions)
     by_departure = by_rate[np.add.outer(np.arange(len(_DEPARTURES)), np.arange(len(LOG_RATES)))]
 
-    def mixed(chances: Table) -> Table:
+    def mixed(chances: Grid) -> Grid:
         return np.tensordot(shares, chances, 1)
 
     zero, once = mixed(by_departure[..., 0]), mixed(by_departure[..., 1])
-    again = mixed(by_departure[..., 2:].sum(axis=-1))
+    repeat = mixed(by_departure[..., 2:].sum(axis=-1))
     surplus = np.zeros(MIXTURES)
     surplus[-_INFLATED:] = np.interp(_even_points(MIXTURES)[-1, -_INFLATED:], [0, 0.88, 1], [0.05, 0.4, 0.95])
-    moved = again * surplus[:, None].astype(np.float32)
+    moved = repeat * surplus[:, None].astype(np.float32)
 
     chance = mixed(by_departure[..., 1:])
-    chance *= ((again - moved) / again / (once + again))[..., None]
+    chance *= ((repeat - moved) / repeat / (once + repeat))[..., None]
     log_chance = np.log(chance, out=chance)
-    log_chance[..., 0] = -np.log1p((again - moved) / (once + moved))  # exact even where nearly all are singletons
+    log_chance[..., 0] = -np.log1p((repeat - moved) / (once + moved))  # exact even where nearly all are singletons
     # Surplus singletons are, in equal parts: faults of matching, units of their own, and units put off by being seen.
     cause = np.arange(MIXTURES) % 3
-    log_odds = np.log(zero / (once + again)).astype(float)
-    return Catalogue(log_chance, log_odds, kind, surplus, surplus_is_real=cause > 0, surplus_is_typical=cause == 2)
+    log_odds = np.log(zero / (once + repeat)).astype(float)
+    return MixturePrior(log_chance, log_odds, kind, surplus, surplus_is_real=cause > 0, surplus_is_typical=cause == 2)
 
 
-def _count_chances(rate: Floats, last_class: int, occasions: int | None) -> Table:
+def _count_chances(rate: Floats, last_class: int, occasions: int | None) -> Grid:
     """For each rate, the chances of the counts 0, 1, ... and of `last_class` or more."""
     x, rate = np.arange(last_class), rate[:, None]
     if occasions is None:
@@ -100,7 +106,7 @@ def _count_chances(rate: Floats, last_class: int, occasions: int | None) -> Tabl
 
 
 @cache
-def _mixtures() -> tuple[Ints, Table]:
+def _mixtures() -> tuple[Ints, Grid]:
     """Each mixture's kind, and the share of its units at each of `_DEPARTURES`."""
     choice, *points = _even_points(MIXTURES)
     kind = np.searchsorted(np.cumsum(list(KINDS.values()))[:-1], choice)
@@ -163,3 +169,44 @@ def _even_points(number: int) -> Floats:
 
 def _between(low: float, high: float, share: Floats) -> Floats:
     return low + (high - low) * share
+
+
+@dataclass(frozen=True, eq=False)
+class SlopePrior:
+    """`factors` has the slopes of each term with many categories.
+
+    Such categories are taken as a sample with a spread that is learnt from them. Fitted freely, some small ones
+    would by chance seem very hard to see, and their errors would add up to too large a total.
+    """
+
+    factors: Sequence[Ints]
+
+    @classmethod
+    def with_covariates(cls, design: Floats, terms: Sequence[Sequence[int]]) -> tuple[Floats, "SlopePrior"]:
+        """The rows of the design that vary, scaled to run from 0 to 1, and their prior."""
+        span = np.ptp(design, axis=1)
+        varies = span > 0
+        covariates = (design[varies] - design[varies].min(axis=1, keepdims=True)) / span[varies, None]
+        factors = []
+        for term in terms:
+            slopes = np.flatnonzero(np.isin(np.flatnonzero(varies), term))
+            indicators = covariates[slopes]
+            exclusive = np.all((indicators == 0) | (indicators == 1)) and np.all(indicators.sum(axis=0) <= 1)
+            if len(slopes) + 1 >= _FEWEST_CATEGORIES and exclusive:
+                factors.append(slopes)
+        return covariates, cls(factors)
+
+    def precision(self, information: Floats, score_at_zero: Floats) -> Floats:
+        """The prior's inverse covariance, by EM on a likelihood that is taken as quadratic in the slopes."""
+        precision = np.eye(len(information)) / _SLOPE_SPREAD**2
+        for _ in range(_EM_ROUNDS if self.factors else 0):
+            covariance = np.linalg.inv(information + precision)
+            slopes = covariance @ score_at_zero
+            second_moments = covariance + np.outer(slopes, slopes)
+            for factor in self.factors:
+                block = np.ix_(factor, factor)
+                about_their_mean = np.eye(len(factor)) - 1 / (len(factor) + 1)  # the base category is one like any
+                squares = (about_their_mean * second_moments[block]).sum()
+                variance = (squares + 1) / (len(factor) + 1)  # as if one more category differed by a factor of e
+                precision[block] = about_their_mean / variance
+        return precision

@@ -1,1 +1,0 @@
-"""Whether a frequency table can bear an estimate."""
