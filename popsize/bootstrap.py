@@ -34,12 +34,15 @@ class Settings:
         if confidence_level is None:
             return cls(None, 0, seed_from(rng))
         if not isinstance(confidence_level, Real) or not 0 < confidence_level < 1:
-            raise InputError(f"The confidence level is {confidence_level}. Give a share, such as 0.95.")
+            raise InputError(
+                f"The confidence level is {confidence_level}. Give a share, such as 0.95.", option="confidence_level"
+            )
         fewest = math.ceil(2 / (1 - confidence_level) - 1e-6)  # one beyond each limit
         if not isinstance(n_resamples, int | np.integer) or not fewest <= n_resamples <= _MOST_RESAMPLES:
             raise InputError(
                 f"The number of resamples is {n_resamples}. At this confidence level, "
-                f"give a whole number from {fewest:,} to {_MOST_RESAMPLES:,}."
+                f"give a whole number from {fewest:,} to {_MOST_RESAMPLES:,}.",
+                option="n_resamples",
             )
         return cls(float(confidence_level), int(n_resamples), seed_from(rng))
 

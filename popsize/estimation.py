@@ -24,7 +24,9 @@ def apply(estimator: Estimator, table: FrequencyTable, settings: Settings, inter
     counts, selection = table.counts, estimator.selection
     interval = interval or ("double_bootstrap" if selection and len(selection.models) > 1 else "imputed_bootstrap")
     if not offers(estimator, table, interval):
-        raise InputError(f"This estimate has no {interval} interval. Leave the interval out, for a bootstrap.")
+        raise InputError(
+            f"This estimate has no {interval} interval. Leave the interval out, for a bootstrap.", option="interval"
+        )
     unseen = estimator.point(counts)
     point = Estimate(method=estimator.method, family=estimator.family, size=table.observed + unseen)
     if selection:
@@ -60,7 +62,7 @@ def interval_name(interval: str | None) -> str | None:
     if interval == "semiparametric_bootstrap":  # singleRcapture's word for it
         return "imputed_bootstrap"
     if interval is not None and interval not in INTERVALS:
-        raise InputError(f"There is no interval {interval!r}. Choose from: {', '.join(INTERVALS)}.")
+        raise InputError(f"There is no interval {interval!r}. Choose from: {', '.join(INTERVALS)}.", option="interval")
     return interval
 
 

@@ -66,7 +66,9 @@ def estimate(
     if formula is None:
         _refuse("a formula, such as 'count ~ 1'", exposure=exposure, weights=weights, inflation=inflation)
         if hasattr(data, "columns"):
-            raise InputError("A DataFrame needs a formula that names its counts, such as formula='count ~ 1'.")
+            raise InputError(
+                "A DataFrame needs a formula that names its counts, such as formula='count ~ 1'.", option="formula"
+            )
         table = as_table(data)
         if method == "mixtures":
             return with_findings(recommend(table, settings, singletons))
@@ -111,4 +113,4 @@ def estimate_table(
 def _refuse(owner: str, **options: object) -> None:
     for name, value in options.items():
         if value is not None:
-            raise InputError(f"The option {name} needs {owner}. Leave it out, or add that.")
+            raise InputError(f"The option {name} needs {owner}. Leave it out, or add that.", option=name)

@@ -1,7 +1,8 @@
 """What every analysis hands back: estimates, findings, or the reason why there is no number."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, Literal
 
@@ -23,6 +24,16 @@ class InputError(ValueError):
 
 class NotEstimable(ValueError):
     """The data is sound, but the estimate does not exist. The message says why."""
+
+
+@contextmanager
+def about_option(option: str) -> Iterator[None]:
+    """Put any `InputError` down to this keyword argument, where the code that raises it serves several."""
+    try:
+        yield
+    except InputError as error:
+        error.option = option
+        raise
 
 
 @dataclass(frozen=True)

@@ -17,5 +17,5 @@ def seed_from(rng: Rng) -> int:
     if isinstance(rng, np.random.Generator | np.random.SeedSequence):
         return int(np.random.default_rng(rng).integers(2**53))  # JSON readers keep 53 bits
     if not isinstance(rng, int | np.integer) or rng < 0:
-        raise InputError(f"The seed is {rng!r}. Give a whole number from 0 up, or a numpy Generator.")
+        raise InputError(f"The seed is {rng!r}. Give a whole number from 0 up, or a numpy Generator.", option="rng")
     return int(rng)

@@ -18,14 +18,23 @@ from popsize.bootstrap import Settings
 from popsize.diagnostics import diagnose
 from popsize.estimation import interval_name, offers
 from popsize.estimators import METHODS, Key
-from popsize.estimators.ratio import ratio_regression
+from popsize.estimators.ratio import find_models, ratio_regression
 from popsize.frequencies import FrequencyTable
 from popsize.interface import TABLE_KEYS, estimate_table, table_estimators
 from popsize.mixtures.findings import mixture_findings
 from popsize.mixtures.summary import METHOD, MixtureSummary, checked_singletons, recommend, recommend_design
 from popsize.regression.models import MODELS
 from popsize.regression.result import Regression, fit_design
-from popsize.results import Estimate, Finding, InputError, NotEstimable, attempt, cite_rows, warnings_first
+from popsize.results import (
+    Estimate,
+    Finding,
+    InputError,
+    NotEstimable,
+    about_option,
+    attempt,
+    cite_rows,
+    warnings_first,
+)
 from popsize.seeds import Rng
 from popsize.version import __version__
 
@@ -75,9 +84,13 @@ def analyse_counts(
     )
     has_covariates = bool(formula or exposure or options.by or inflation or select)
     if has_covariates and (ratio_model or cutoff is not None):
-        raise InputError("Ratio regression takes no covariates.\nLeave out --ratio-model and --cutoff.")
+        message = "Ratio regression takes no covariates.\nLeave out --ratio-model and --cutoff."
+        raise InputError(message, option="ratio_model" if ratio_model else "cutoff")
     if has_covariates and singletons and (interval or inflation):
-        raise InputError("--interval and --inflation ask for a single model.\nLeave them out, or else --singletons.")
+        raise InputError(
+            "--interval and --inflation ask for a single model.\nLeave them out, or else --singletons.",
+            option="singletons",
+        )
 
     register = read_register(source, options)
     provenance = {
@@ -108,7 +121,9 @@ def analyse_counts(
 def _analyse_table(register: Register, settings: Settings, given: Mapping[str, Any]) -> CountAnalysis:
     """The kind of interval applies to each listed estimator that has it."""
     table, interval = register.table(), given["interval"]
-    estimators = table_estimators(given["ratio_model"], given["cutoff"])
+    with about_option("ratio_model"):
+        models = find_models(given["ratio_model"])
+    estimators = table_estimators(models, given["cutoff"])
 
     def estimate(key: Key) -> Estimate:
         offered = key in MODELS or offers(estimators[key], table, interval)
@@ -116,7 +131,7 @@ def _analyse_table(register: Register, settings: Settings, given: Mapping[str, A
         return estimate_table(key, table, settings, kind, estimators)
 
     ratios, findings = [], list(register.findings)
-    for model in [given["ratio_model"]] if given["ratio_model"] else ["M0", "M1"]:
+    for model in models:
         with suppress(NotEstimable):
             ratios.append(ratio_regression(table, model, cutoff=given["cutoff"]))
     if ratios and (beyond := sum(table.frequencies[ratios[0].cutoff :])) > table.observed / 20:

@@ -37,12 +37,14 @@ def look_up(offered: Mapping[Key, T], method: str, family: str | None) -> T:
     families = [its_family for name, its_family in offered if name == method]
     if not families:
         methods = ", ".join(dict.fromkeys(name for name, _ in offered))
-        raise InputError(f"There is no method {method!r} for this kind of data. Choose from: {methods}.")
+        raise InputError(
+            f"There is no method {method!r} for this kind of data. Choose from: {methods}.", option="method"
+        )
     if family is None or (families == [None] and family in (*FAMILIES, "com_poisson")):
         return offered[method, families[0]]
     if family not in families:
         cure = "Leave it out" if families == [None] else f"Choose from: {', '.join(map(str, families))}"
-        raise InputError(f"{method} has no form for the family {family!r}. {cure}.")
+        raise InputError(f"{method} has no form for the family {family!r}. {cure}.", option="family")
     return offered[method, family]
 
 

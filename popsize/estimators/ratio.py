@@ -32,7 +32,9 @@ class RatioModel:
         rows = np.array([np.ones_like(x), *(term(x) + 0 * x for term in self.terms.values())])
         for name, row in zip(self.names, rows, strict=False):
             if not np.isfinite(row).all():
-                raise InputError(f"The term {name!r} is not finite at every count from 0 up. Write it in x + 1.")
+                raise InputError(
+                    f"The term {name!r} is not finite at every count from 0 up. Write it in x + 1.", option="model"
+                )
         return np.vstack([rows, x == 1]) if self.inflated else rows
 
 
@@ -187,7 +189,7 @@ def ratio_regression(
     if fit.last <= n_terms:
         raise NotEstimable(f"a ratio regression needs each of the counts 1 to {n_terms + 1}")
     if np.isnan(fit.coefficients).any():
-        raise InputError(f"The terms of the model {fit.model.name!r} are collinear. Leave one out.")
+        raise InputError(f"The terms of the model {fit.model.name!r} are collinear. Leave one out.", option="model")
     if not max(fit.horvitz_thompson(), fit.semi_parametric()) <= MOST_UNSEEN_PER_SEEN * fit.counts.n:
         raise NotEstimable("the fitted ratios give over a million unseen for each one seen")
     return _summarise(fit)
@@ -216,17 +218,19 @@ def find_models(models: Models) -> tuple[RatioModel, ...]:
         if isinstance(model, RatioModel):
             return model
         if str(model).upper() not in ("M0", "M1"):
-            raise InputError(f"There is no ratio model {model!r}. Choose M0, or M1 for one-inflation.")
+            raise InputError(f"There is no ratio model {model!r}. Choose M0, or M1 for one-inflation.", option="model")
         return M1 if model.upper() == "M1" else M0
 
     listed = models if isinstance(models, list | tuple) else [] if models is None else [models]
     chosen = tuple(map(find, listed)) or (M0, M1)  # type: ignore[arg-type]
     if len({model.name for model in chosen}) < len(chosen):
-        raise InputError("Two ratio models have the same name. Give each its own.")
+        raise InputError("Two ratio models have the same name. Give each its own.", option="model")
     return chosen
 
 
 def checked_cutoff(cutoff: int | None) -> int | None:
     if cutoff is not None and (not isinstance(cutoff, int | np.integer) or cutoff < 3):
-        raise InputError(f"The cut-off is {cutoff}. Give the largest count to use in the ratios, from 3 up.")
+        raise InputError(
+            f"The cut-off is {cutoff}. Give the largest count to use in the ratios, from 3 up.", option="cutoff"
+        )
     return cutoff

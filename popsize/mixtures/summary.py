@@ -58,7 +58,10 @@ class MixtureSummary:
 
 def checked_singletons(singletons: str | None) -> str | None:
     if singletons not in _INFLATED:
-        raise InputError(f"Singletons cannot be {singletons!r}.\nChoose genuine or inflated, or leave the option out.")
+        raise InputError(
+            f"Singletons cannot be {singletons!r}.\nChoose genuine or inflated, or leave the option out.",
+            option="singletons",
+        )
     return singletons
 
 

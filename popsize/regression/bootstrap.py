@@ -66,7 +66,10 @@ def _outcomes(fit: RegressionFit) -> Iterator[tuple[Ints, Ints, Floats]]:
     while len(rows) and start < end:
         counts = np.arange(start, int(min(start * 1.3 + 2, end)))
         if (cells := cells + len(rows) * len(counts)) > _MOST_OUTCOMES:
-            raise InputError("These counts are too many or too large for a parametric bootstrap. Use the imputed one.")
+            raise InputError(
+                "These counts are too many or too large for a parametric bootstrap. Use the imputed one.",
+                option="interval",
+            )
         with np.errstate(all="ignore"):
             chances = np.exp(
                 model.log_probability(counts, [predictor[rows, None] for predictor in fit.eta], units.pooled)

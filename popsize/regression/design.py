@@ -12,7 +12,7 @@ from popsize.frequencies import LARGEST_COUNT, MOST_UNITS, FrequencyTable, Units
 from popsize.regression.formula import columns_of, model_matrix, sides
 from popsize.regression.missing import fill_missing
 from popsize.regression.rows import Rows
-from popsize.results import Finding, InputError
+from popsize.results import Finding, InputError, about_option
 
 _MOST_TO_SELECT = 8
 
@@ -43,7 +43,8 @@ class Design:
 
         Without that rate, a group that is seen less often would get too small a share of the unseen.
         """
-        levels = self.rows.crossed(columns, self.weight)
+        with about_option("by"):
+            levels = self.rows.crossed(columns, self.weight)
         labels = list(levels.categories)
         place, first_rows, weight = _merge_alike([self.place, levels.codes], self.weight)
         units = replace(self.units.take(self.place[first_rows]), weight=weight)
@@ -65,7 +66,10 @@ class Design:
         """Every choice of the terms in which an interaction keeps its parts, the smallest first."""
         optional = [term for term in self.terms if term != "1"]
         if len(optional) > _MOST_TO_SELECT or "1" not in self.terms:
-            raise InputError(f"Selection takes an intercept and {_MOST_TO_SELECT} terms at most. Change the formula.")
+            raise InputError(
+                f"Selection takes an intercept and {_MOST_TO_SELECT} terms at most. Change the formula.",
+                option="select",
+            )
         for n_terms in range(len(optional) + 1):
             for chosen in combinations(optional, n_terms):
                 dropped = [set(term.split(":")) for term in optional if term not in chosen]
@@ -90,7 +94,12 @@ def complete_design(
     """The design of all the units, with their missing covariates filled in, and the finding that counts those."""
     response, terms = sides(formula)
     count, weight = _counts_and_weights(rows, response.strip("`"), weights)
-    covariates = [*by, *columns_of(terms), *columns_of(_inflation_terms(inflation)), *filter(None, [exposure])]
+    covariates = list(by)
+    for option, text in (("formula", terms), ("inflation", _inflation_terms(inflation))):
+        with about_option(option):
+            covariates += _present(rows, columns_of(text))
+    with about_option("exposure"):
+        covariates += _present(rows, [exposure] if exposure else [])
     rows, findings = fill_missing(rows, list(dict.fromkeys(covariates)), count, weight, weights)
     return build_design(rows, formula, exposure, weights, inflation), findings
 
@@ -103,16 +112,26 @@ def build_design(
     count, weight = _counts_and_weights(rows, count_column, weights)
     time = np.ones(len(count))
     if exposure is not None:
-        time = rows.floats(exposure)
-        rows.refuse(time <= 0, exposure, "the exposure is not positive.", "Correct it, or leave the cell empty.")
-    design, names, terms = model_matrix(rows, right, weight, count_column)
-    second, second_names, _ = model_matrix(rows, _inflation_terms(inflation), weight, count_column)
+        with about_option("exposure"):
+            time = rows.floats(exposure)
+            rows.refuse(time <= 0, exposure, "the exposure is not positive.", "Correct it, or leave the cell empty.")
+    with about_option("formula"):
+        design, names, terms = model_matrix(rows, right, weight, count_column)
+    with about_option("inflation"):
+        second, second_names, _ = model_matrix(rows, _inflation_terms(inflation), weight, count_column)
     place, first_rows, merged_weight = _merge_alike([count, time, *design, *second], weight)
     units = Units(count.astype(np.int64), weight, np.log(time), design, second).take(first_rows)
     units = replace(units, weight=merged_weight)
-    _refuse_collinear(rows, units.design, names)
-    _refuse_collinear(rows, units.second, second_names)
+    _refuse_collinear(rows, units.design, names, "formula")
+    _refuse_collinear(rows, units.second, second_names, "inflation")
     return Design(rows, weight, place, units, response, terms, names, second_names)
+
+
+def _present(rows: Rows, names: list[str]) -> list[str]:
+    """The names, once it is known that each is a column."""
+    for name in names:
+        rows.find(name)
+    return names
 
 
 def _inflation_terms(inflation: str | None) -> str:
@@ -120,10 +139,13 @@ def _inflation_terms(inflation: str | None) -> str:
 
 
 def _counts_and_weights(rows: Rows, count_column: str, weights: str | None) -> tuple[Floats, Floats]:
+    with about_option("formula"):
+        rows.find(count_column)
     count = rows.whole(count_column, "count", LARGEST_COUNT)
     cure = "Remove the units that were never seen, as --drop-zeros does: they are estimated."
     rows.refuse(count == 0, count_column, "the count is zero.", cure)
-    weight = np.ones(len(count)) if weights is None else rows.whole(weights, "frequency", MOST_UNITS)
+    with about_option("weights"):
+        weight = np.ones(len(count)) if weights is None else rows.whole(weights, "frequency", MOST_UNITS)
     if not 0 < weight.sum() <= MOST_UNITS:
         raise InputError(f"{rows.source}: it holds {weight.sum():,.0f} units.\nGive from 1 to {MOST_UNITS:,}.")
     return count, weight
@@ -161,10 +183,11 @@ def _independent_rows(candidates: Floats, given: Floats) -> Iterator[int]:
             yield number
 
 
-def _refuse_collinear(rows: Rows, design: Floats, names: Sequence[str]) -> None:
+def _refuse_collinear(rows: Rows, design: Floats, names: Sequence[str], option: str) -> None:
     for name, adds in zip(names, _adds_something(design), strict=True):
         if not adds:
             raise InputError(
                 f"{rows.source}: the term {name!r} is collinear with the terms before it, or never varies.\n"
-                "Leave it out, or join categories so that each combination has units."
+                "Leave it out, or join categories so that each combination has units.",
+                option=option,
             )

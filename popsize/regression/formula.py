@@ -25,7 +25,9 @@ _EXAMPLE = "Write it like 'count ~ age + log(size) + sex * region', with `backti
 def sides(formula: str) -> tuple[str, str]:
     response, tilde, terms = (part.strip() for part in str(formula).partition("~"))
     if not (response and tilde and terms):
-        raise InputError(f"The formula {formula!r} needs the column of counts, then ~, then terms.\n{_EXAMPLE}")
+        raise InputError(
+            f"The formula {formula!r} needs the column of counts, then ~, then terms.\n{_EXAMPLE}", option="formula"
+        )
     return response, terms
 
 

@@ -82,7 +82,9 @@ class Regression:
         """
         Settings.checked(confidence_level, 10**7, 0)
         if interval not in ANALYTIC:
-            raise InputError(f"Groups have no {interval} interval. Choose from: {', '.join(ANALYTIC)}.")
+            raise InputError(
+                f"Groups have no {interval} interval. Choose from: {', '.join(ANALYTIC)}.", option="interval"
+            )
         design, group, labels = self._design.grouped([column] if isinstance(column, str) else column)
         model = self._fit.problem.model
         fit = fit_units(model, design.units)
@@ -143,7 +145,9 @@ def regress(
 def model_key(method: str, family: str | None, inflation: str | None) -> Key:
     key = look_up(_KEYS, method, family)
     if inflation is not None and not isinstance(MODELS[key], OneInflated):
-        raise InputError("Only a one-inflated family has an inflation. Choose one, or leave its terms out.")
+        raise InputError(
+            "Only a one-inflated family has an inflation. Choose one, or leave its terms out.", option="inflation"
+        )
     return key
 
 
@@ -163,7 +167,10 @@ def fit_design(key: Key, design: "Design", select: bool = False) -> Regression:
 def estimate_fit(key: Key, fit: RegressionFit, settings: Settings, interval: str | None) -> Estimate:
     interval, units = interval or "log_normal", fit.problem.units
     if interval == "double_bootstrap":
-        raise InputError("The double bootstrap is for a choice among models of a frequency table. Use the imputed.")
+        raise InputError(
+            "The double bootstrap is for a choice among models of a frequency table. Use the imputed.",
+            option="interval",
+        )
     point = Estimate(method=key[0], family=key[1], size=fit.size)
     if settings.confidence_level is None:
         return point

@@ -97,5 +97,7 @@ def as_rows(data: Any) -> Rows:
     if isinstance(data, Rows):
         return data
     if not isinstance(data, pd.DataFrame):
-        raise InputError(f"A formula needs a DataFrame with a row per unit, not a {type(data).__name__}.")
+        raise InputError(
+            f"A formula needs a DataFrame with a row per unit, not a {type(data).__name__}.", option="formula"
+        )
     return Rows(data, "DataFrame", np.arange(len(data)))  # rows as iloc counts them
