@@ -4,9 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netcrc.analysis import Analysis, analyse
-    from netcrc.analysis.size import estimate_size
-    from netcrc.estimators.shares import Share, estimate_share
+    from netcrc.analysis import Analysis, analyse, estimate_share, estimate_size
+    from netcrc.descriptive.result import Share
     from netcrc.planning import plan_survey
     from netcrc.reading import read_survey
     from netcrc.simulation.ergm.diagnostics import diagnose_trace
@@ -48,13 +47,13 @@ _HOMES = {
     "InputError": "popsize",
     "NotEstimable": "popsize",
     "ReportingErrors": "netcrc.simulation.habits",
-    "Share": "netcrc.estimators.shares",
+    "Share": "netcrc.descriptive.result",
     "Survey": "netcrc.survey",
     "__version__": "popsize",
     "analyse": "netcrc.analysis",
     "diagnose_trace": "netcrc.simulation.ergm.diagnostics",
-    "estimate_share": "netcrc.estimators.shares",
-    "estimate_size": "netcrc.analysis.size",
+    "estimate_share": "netcrc.analysis",
+    "estimate_size": "netcrc.analysis",
     "plan_survey": "netcrc.planning",
     "plot_trace": "netcrc.simulation.plots",
     "rds": "netcrc.simulation.surveys",

@@ -1,7 +1,7 @@
 """What every analysis hands back: estimates, findings, or the reason why there is no number."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, Literal
@@ -109,6 +109,11 @@ def attempt(method: str, estimate: Callable[[], Estimate], family: str | None = 
         return estimate()
     except NotEstimable as error:
         return Estimate(method=method, family=family, reason=str(error))
+
+
+def choose(what: str, given: object, offered: Collection[str], option: str) -> None:
+    if given not in offered:
+        raise InputError(f"There is no {what} {given!r}. Choose from: {', '.join(offered)}.", option=option)
 
 
 def warnings_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:

@@ -4,39 +4,56 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from netcrc.analysis.dependence import TwoByTwo
-from netcrc.analysis.sensitivity import CodeQuality
-from netcrc.analysis.shares.multipliers import Multiplier
-from netcrc.analysis.shares.recruitment import Recruitment
-from netcrc.analysis.shares.strata import Strata
-from netcrc.analysis.shares.traits import TraitAnalysis
+from netcrc.analysis.groups import Strata
+from netcrc.analysis.multipliers import Multiplier
 from netcrc.analysis.stability import Stability
-from netcrc.estimators.shares import Share
-from netcrc.estimators.successive_estimate import Successive
+from netcrc.analysis.traits import TraitAnalysis
+from netcrc.descriptive.recruitment import Recruitment
+from netcrc.descriptive.result import Share
 from netcrc.report import Reportable
+from netcrc.size.dependence import TwoByTwo
+from netcrc.size.frequency import TableAnalysis
+from netcrc.size.result import Successive
+from netcrc.size.wrong_codes import CodeQuality
 from netcrc.survey.captures import Captures, TableName
 from netcrc.survey.description import Description
-from popsize.diagnostics import Diagnostics
 from popsize.results import Estimate, Finding, plain
 
 FORMAT = 1
 
 
-@dataclass(frozen=True)
-class TableAnalysis:
-    """One capture table. Its sizes include the `added_back` participants that it leaves out."""
-
-    frequencies: tuple[int, ...]
-    added_back: int
-    estimates: tuple[Estimate, ...]
-    diagnostics: Diagnostics
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Analysis(Reportable):
-    """Everything that `analyse` found. It holds no identifier. `piatek` is the estimate of the paper's rule.
+    """Everything that `analyse` found. It holds no identifier.
 
-    `shares` has the recommended share of each level of each trait, and `traits` all else about them.
+    It prints as on the terminal, and shows its first page in a notebook.
+
+    Attributes
+    ----------
+    survey : Description
+        The numbers of participants, seeds, nominations and matches.
+    recommended : Estimate
+        The size to report. `why` says in a sentence where it comes from.
+    findings : tuple of Finding
+        What to know before using any of the figures, the warnings first.
+    wrong_codes : CodeQuality or None
+        The rate of wrong codes, and the size at other rates.
+    shares : tuple of Share
+        The recommended share of each level of each trait. `traits` has all else about them.
+    strata : Strata or None
+        The groups of `by`, each with its size and its shares.
+    multipliers : tuple of Multiplier
+        A size from each multiplier.
+    piatek : Estimate
+        The size by the rule of Piatek and Böhning (2023). `piatek_table` and `piatek_why` say what the rule chose.
+    network_estimates : tuple of Estimate
+        The calibrated, cross-tree and successive sampling sizes. `successive_sampling` has that one's posterior.
+    tables : dict
+        For each of the three capture tables, its frequencies, estimates and diagnostics.
+    stability : Stability
+        How the size moved as participants came in, and how it moves without each tree.
+    provenance : dict
+        The version, seed and options that repeat the analysis.
     """
 
     survey: Description

@@ -1,1 +1,1 @@
-"""The commands that fit and score the recommended size. Their code is in `netcrc.estimators.fitting`."""
+"""Fitting the recommended size and shares to simulated surveys, and scoring them on others."""

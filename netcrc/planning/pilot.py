@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from netcrc.estimators.estimation import Estimation
 from netcrc.simulation.ergm.model import ERGM
+from netcrc.size.methods import size_by
+from netcrc.size.result import SizeOptions
 from netcrc.survey import Survey
+from netcrc.weighting.design import Design, design_of
 from popsize.arrays import Floats, Ints
 from popsize.bootstrap import Settings
-from popsize.results import InputError, attempt
+from popsize.results import InputError
 
 SIZE_LEVEL = 0.8  # of the interval that becomes the range of sizes
 _FEWEST_PATHS, _FEWEST_CHECKS = 50, 30
@@ -20,16 +22,16 @@ _LARGEST_TRIAL = 2000
 
 def guesses_from(pilot: Survey, given: dict[str, Any], rng: int) -> dict[str, Any]:
     """Only for what is not `given`. Without reported degrees, the lists are taken as whole."""
-    estimation = Estimation.checked(pilot, None, Settings(SIZE_LEVEL, 0, 0))
+    design = design_of(pilot)
     list_length = np.bincount(pilot.nominator, minlength=pilot.participants)
     if not list_length.any():
         raise InputError(
             "Nobody in the pilot survey named anyone.\nGive --size and --mean-degree in its place.", option="pilot"
         )
-    degree = np.maximum(estimation.sample.degree, list_length)
-    weight = 1 / np.maximum(degree, 1) if estimation.design == "rds" else None  # recruitment finds the sociable
+    degree = np.maximum(design.degree, list_length)
+    weight = 1 / np.maximum(degree, 1) if design.kind == "rds" else None  # recruitment finds the sociable
     mean_degree = float(np.average(degree, weights=weight))
-    guesses: dict[str, Any] = {"size": given.get("size") or _sizes(estimation), "mean_degree": round(mean_degree, 2)}
+    guesses: dict[str, Any] = {"size": given.get("size") or _sizes(pilot, design), "mean_degree": round(mean_degree, 2)}
     guesses |= _recall_and_list_limit(list_length, degree) | _faults_of_codes(pilot)
     if "mean_degree" not in given:
         guesses["degree_inflation"] = 1.0  # the degrees and the recall above take people at their word
@@ -45,8 +47,9 @@ def guesses_from(pilot: Survey, given: dict[str, Any], rng: int) -> dict[str, An
     return {name: value for name, value in guesses.items() if name not in given}
 
 
-def _sizes(estimation: Estimation) -> tuple[int, ...]:
-    estimate = attempt("recommended", lambda: estimation.by("recommended"))
+def _sizes(pilot: Survey, design: Design) -> tuple[int, ...]:
+    options = SizeOptions(Settings(SIZE_LEVEL, 0, 0), diagnostics=False)
+    estimate = size_by("recommended", pilot, design, options).estimate
     if estimate.lower is None or estimate.upper is None or math.isinf(estimate.upper):
         raise InputError(
             "The pilot survey has too little overlap to bound the size.\nAdd a guess, as in --size 300-800.",

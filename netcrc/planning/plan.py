@@ -8,7 +8,6 @@ from typing import Any
 
 from scipy.special import ndtri
 
-from netcrc.estimators.calibrated import FEWEST_PARTICIPANTS
 from netcrc.planning.assumptions import Assumptions, Populations, assume, given_options, populations_of
 from netcrc.planning.curves import Aim
 from netcrc.planning.pilot import guesses_from
@@ -17,6 +16,7 @@ from netcrc.planning.search import Search, SearchResult, run_searches
 from netcrc.planning.surveys import Setup
 from netcrc.simulation.designs import SimpleRandom
 from netcrc.simulation.limits import number, whole_number
+from netcrc.size.calibrated.inference import FEWEST_PARTICIPANTS
 from netcrc.studies.workers import Workers
 from netcrc.survey import Survey
 from popsize.results import InputError

@@ -8,8 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from netcrc.estimators.estimation import Estimation
-from netcrc.estimators.shares import estimate_share
+from netcrc.analysis import estimate_share
 from netcrc.planning.assumptions import TRAIT, Populations
 from netcrc.simulation.answers import interview
 from netcrc.simulation.designs import RespondentDriven, Sample, SamplingDesign
@@ -17,14 +16,17 @@ from netcrc.simulation.habits import ReportingErrors
 from netcrc.simulation.network import Network
 from netcrc.simulation.population import TargetPopulation, assign_habits
 from netcrc.simulation.traits import LEVELS, as_grouping
+from netcrc.size.methods import size_by
+from netcrc.size.result import SizeOptions
 from netcrc.survey import SEED, Survey
+from netcrc.weighting.design import design_of
 from popsize.arrays import Floats
 from popsize.bootstrap import Settings
 from popsize.results import NotEstimable
 
 Quantity: TypeAlias = Literal["size", "share"]
 _NETWORK, _PEOPLE, _RECRUITMENT, _INTERVIEWS, _HABITS = range(1, 6)  # a stream of random numbers for each
-_SETTINGS = Settings(0.95, 200, 0)  # the level, resamples and seed of a size's interval
+_SIZE_OPTIONS = SizeOptions(Settings(0.95, 200, 0), diagnostics=False)
 _RESAMPLES = 200  # for a share's interval
 
 
@@ -128,7 +130,7 @@ def _score(setup: Setup, population: TargetPopulation, sample: Sample, rng: np.r
 
 
 def _size_errors(survey: Survey, network: Network) -> tuple[float, float, float, bool]:
-    estimate = Estimation.checked(survey, None, _SETTINGS).by("recommended")
+    estimate = size_by("recommended", survey, design_of(survey), _SIZE_OPTIONS).estimate
     size, lower, upper = estimate.size, estimate.lower, estimate.upper
     if size is None or lower is None or upper is None:
         raise NotEstimable(estimate.reason or "it has no interval")

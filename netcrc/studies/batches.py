@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -11,13 +11,15 @@ import numpy as np
 import pandas as pd
 
 import popsize
-from netcrc.estimators.estimation import Estimation
-from netcrc.estimators.piatek import choose_table
-from netcrc.estimators.shares import Share, share_of
-from netcrc.estimators.shares.basis import Basis
+from netcrc.analysis import estimate_share
+from netcrc.descriptive.result import Share
+from netcrc.size.frequency import choose_table
+from netcrc.size.methods import size_by
+from netcrc.size.result import SizeOptions
 from netcrc.studies.methods import CHOOSING_METHODS, Method
-from netcrc.survey import Design, Survey
-from netcrc.survey.captures import TableName
+from netcrc.survey import DesignKind, Survey
+from netcrc.survey.captures import TableName, count_captures, has_exact_codes
+from netcrc.weighting.design import Design, design_of
 from popsize.arrays import Bools, Floats
 from popsize.best_fit import best_fit
 from popsize.bootstrap import Settings
@@ -95,22 +97,24 @@ class Batch(ABC):
 
 
 class Surveys(Batch):
-    def __init__(self, surveys: Sequence[Survey], design: Design, true_size: int, true_share: float | None) -> None:
+    def __init__(self, surveys: Sequence[Survey], design: DesignKind, true_size: int, true_share: float | None) -> None:
         self.surveys = surveys
         self.true_size = true_size
         self.true_share = true_share
-        self.estimations = [Estimation.checked(survey, design, Settings(None, 0, 0)) for survey in surveys]
+        self.kind = design
+        self._captures = [count_captures(survey) for survey in surveys]
+        self._designs: dict[int, Design] = {}
         self._tables: dict[TableName | None, Tables] = {}
 
     def tables(self, name: TableName | None) -> Tables:
         """Without a name, each survey gives the table that the paper advises."""
         if name not in self._tables:
             frequencies, left_out = [], []
-            for estimation in self.estimations:
-                table = name or choose_table(estimation.captures, estimation.design)
-                frequencies.append(estimation.captures.table(table).frequencies)
-                left_out.append(estimation.captures.left_out(table))
-            exact_codes = np.array([estimation.exact_codes for estimation in self.estimations])
+            for captures in self._captures:
+                table = name or choose_table(captures, self.kind)
+                frequencies.append(captures.table(table).frequencies)
+                left_out.append(captures.left_out(table))
+            exact_codes = np.array(list(map(has_exact_codes, self.surveys, self._captures)))
             self._tables[name] = Tables(stack(frequencies), np.array(left_out, dtype=np.float64), exact_codes)
         return self._tables[name]
 
@@ -118,17 +122,29 @@ class Surveys(Batch):
         return self.surveys[replicate]
 
     def estimate(self, replicate: int, method: Method, settings: Settings) -> Estimate:
-        estimation = replace(
-            self.estimations[replicate],
-            settings=settings,
-            prior_median=method.prior(self.true_size, self.surveys[replicate].participants),
-            degree_weights=method.degree_weights,
+        survey = self.surveys[replicate]
+        if replicate not in self._designs:
+            self._designs[replicate] = design_of(survey, self.kind)
+        guess = method.prior(self.true_size, survey.participants)
+        options = SizeOptions(
+            settings, None, guess, method.degree_weights, method.table, method.family, diagnostics=False
         )
-        return estimation.by(method.method, method.table, method.family)
+        return size_by(method.method, survey, self._designs[replicate], options).required()
 
     def share(self, replicate: int, method: str, settings: Settings) -> Share:
-        (trait,) = self.surveys[replicate].groupings
-        return share_of(Basis(replace(self.estimations[replicate], settings=settings)), trait, "yes", method)
+        survey = self.surveys[replicate]
+        (trait,) = survey.groupings
+        level, resamples = settings.confidence_level, settings.n_resamples
+        return estimate_share(
+            survey,
+            trait,
+            "yes",
+            method,
+            design=self.kind,
+            confidence_level=level,
+            n_resamples=resamples,
+            rng=settings.seed,
+        )
 
     def description(self) -> dict[str, Any]:
         codes = (dict.fromkeys(finding.code for finding in survey.findings) for survey in self.surveys)

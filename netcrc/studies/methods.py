@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, get_args
 
-from netcrc.estimators.cross_tree import CROSS_METHODS, DegreeWeights
-from netcrc.estimators.estimation import SURVEY_METHODS
-from netcrc.estimators.shares import SHARE_METHODS
+from netcrc.descriptive.shares import SHARE_METHODS
+from netcrc.size.cross_tree import CROSS_METHODS
+from netcrc.size.methods import SIZE_METHODS
+from netcrc.size.result import DegreeWeights
 from netcrc.studies.count_models import ExposureModel, TableModel
 from netcrc.studies.keys import Keys, allow, instance, one_of, real, require, whole
 from netcrc.studies.networks import NetworkModel
@@ -40,7 +41,7 @@ def _prior_median(key: str, value: Any) -> Any:
 
 
 KEYS: Keys = {
-    "method": one_of(*dict.fromkeys([*SURVEY_METHODS, *METHODS, *CHOOSING_METHODS])),
+    "method": one_of(*dict.fromkeys(["recommended", *SIZE_METHODS, *CHOOSING_METHODS])),
     "share_method": one_of(*SHARE_METHODS),
     "family": one_of(*dict.fromkeys(family for _, family in TABLE_KEYS if family)),
     "table": one_of(*TABLES),
@@ -143,7 +144,7 @@ def _keys_of(method: Method, source: Source) -> list[str]:
             keys.append("table")
         elif name.startswith("ratio"):
             keys += ["model", "criterion", "cutoff"]
-    elif surveyed and name not in SURVEY_METHODS:
+    elif surveyed and name not in ("recommended", *SIZE_METHODS):
         raise InputError(f"method is {name!r}, which needs counts.\nGive it a study of counts alone.")
     elif not surveyed and name not in CHOOSING_METHODS:
         raise InputError(f"method is {name!r}, which needs a survey.\nGive it a study of networks alone.")

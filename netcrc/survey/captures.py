@@ -19,6 +19,7 @@ TABLES: dict[TableName, str] = {
 }
 # With fewer matches, a repeat of the survey would find none at all more often than once in forty.
 FEWEST_TO_BOUND = 4
+_HARMLESS_COLLISIONS = 0.01  # false matches for each match
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,12 @@ def count_captures(survey: Survey) -> Captures:
         others=tally(named[survey.participants :]),
         along_recruitment=int(follows_recruitment(survey).sum()),
     )
+
+
+def has_exact_codes(survey: Survey, captures: Captures) -> bool:
+    """Whether collisions, if there are any, are too rare to matter to a frequency table."""
+    false_matches = (survey.collision_rate or 0) * survey.observed**2 / 2
+    return false_matches <= _HARMLESS_COLLISIONS * max(captures.matches, 1)
 
 
 def times_named(survey: Survey) -> Ints:

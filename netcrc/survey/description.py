@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from netcrc.survey.captures import tally
-from netcrc.survey.survey import SEED, Design, Survey, trace_recruitment
+from netcrc.survey.survey import SEED, DesignKind, Survey, trace_recruitment
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Description:
     participants: int
     seeds: int | None
     observed: int
-    design: Design
+    design: DesignKind
     nominations: int
     named_nobody: int
     longest_list: int
@@ -29,7 +29,7 @@ class Description:
     without_code: int = 0
 
 
-def describe(survey: Survey, design: Design, matches: int = 0) -> Description:
+def describe(survey: Survey, design: DesignKind, matches: int = 0) -> Description:
     list_length = np.bincount(survey.nominator, minlength=survey.participants)
     degrees = np.empty(0) if survey.degree is None else survey.degree[~np.isnan(survey.degree)]
     waves: tuple[int, ...] = ()

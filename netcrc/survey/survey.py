@@ -1,7 +1,7 @@
 """A nomination survey with people as integers. Identifiers stay behind in the reader."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -11,7 +11,7 @@ from netcrc.survey.groups import Grouping
 from popsize.arrays import Bools, Floats, Ints
 from popsize.results import Finding, InputError, counted
 
-Design: TypeAlias = Literal["srs", "rds"]
+DesignKind: TypeAlias = Literal["srs", "rds"]
 SEED = -1
 BY_PARTICIPANT = ("recruiter", "degree", "check", "has_code", "date")
 
@@ -78,7 +78,7 @@ class Survey:
         return np.arange(self.participants) if self.code is None else self.code
 
     @property
-    def design(self) -> Design:
+    def design(self) -> DesignKind:
         """Respondent-driven if anyone has a recruiter."""
         return "rds" if self.recruiter is not None and (self.recruiter != SEED).any() else "srs"
 
@@ -111,3 +111,28 @@ def trace_recruitment(recruiter: Ints) -> tuple[Ints, Ints]:
     for _ in range(len(recruiter).bit_length()):  # each pass doubles the reach, so long chains cost little
         wave, ancestor = wave + wave[ancestor], ancestor[ancestor]
     return ancestor, wave
+
+
+def subset(survey: Survey, kept: Bools) -> Survey:
+    """As if only these participants had been interviewed. One whose recruiter is gone becomes a seed."""
+    new_number = np.where(kept, np.cumsum(kept) - 1, SEED)
+    on_kept_list = kept[survey.nominator]
+    code, nominee = number_people(survey.own_codes[kept], survey.nominee[on_kept_list])
+    recruiter = None
+    if survey.recruiter is not None:
+        recruiter = np.where(survey.recruiter == SEED, SEED, new_number[survey.recruiter])[kept]
+    return replace(
+        survey,
+        participants=len(code),
+        nominator=new_number[survey.nominator[on_kept_list]],
+        nominee=nominee,
+        recruiter=recruiter,
+        degree=None if survey.degree is None else survey.degree[kept],
+        check=None if survey.check is None else survey.check[kept],
+        has_code=None if survey.has_code is None else survey.has_code[kept],
+        date=None if survey.date is None else survey.date[kept],
+        code=None if survey.code is None else code,
+        near_duplicates=survey.near_duplicates[:0],
+        groupings={},
+        findings=(),
+    )

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from support import CASE_STUDY, SIMULATED_RDS, lists_with, name_lists, survey_of
 
 import netcrc
-from netcrc.analysis.dependence import two_by_two
+from netcrc.size.dependence import two_by_two
 
 
 @pytest.fixture(scope="module")

@@ -5,14 +5,15 @@ import pytest
 from support import CASE_STUDY, codes, lists_with, random_network, survey_of
 
 import netcrc
-from netcrc.analysis.findings import review
-from netcrc.estimators.estimation import Estimation
 from netcrc.simulation.answers import interview
 from netcrc.simulation.designs import Sample
 from netcrc.simulation.habits import ReportingErrors
 from netcrc.simulation.network import from_ties
 from netcrc.simulation.population import TargetPopulation
 from netcrc.simulation.surveys import rds, srs
+from netcrc.size.methods import size_by
+from netcrc.size.result import SizeOptions
+from netcrc.weighting.design import design_of
 from popsize.bootstrap import Settings
 
 NETWORK = random_network(600, 8, unevenness=0.6)
@@ -20,7 +21,10 @@ CLIQUES = from_ties(600, [(a, b) for a in range(600) for b in (*range(a // 10 * 
 
 
 def found(survey):
-    return {finding.code for finding in review(Estimation.checked(survey, None, Settings(None, 0, 0)))}
+    return {
+        finding.code
+        for finding in size_by("recommended", survey, design_of(survey), SizeOptions(Settings(None, 0, 0))).findings
+    }
 
 
 def volunteers(network, participants, rng):

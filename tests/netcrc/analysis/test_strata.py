@@ -5,12 +5,9 @@ import pytest
 from support import codes, lists_with, random_network, survey_of
 
 import netcrc
-from netcrc.analysis.shares.run import break_down
-from netcrc.estimators.estimation import Estimation
 from netcrc.simulation.designs import RespondentDriven, SimpleRandom
 from netcrc.simulation.surveys import simulate_answers
 from netcrc.survey import Grouping
-from popsize.bootstrap import Settings
 
 
 def two_sites(north, south):
@@ -55,9 +52,9 @@ def two_sides(design, inside, rng):
 def test_groups_add_up_to_the_one_size_and_hold_their_truth(design, inside):
     firsts = []
     for seed in range(15):
-        estimation = Estimation.checked(two_sides(design, inside, seed), None, Settings(0.95, 200, 1))
-        strata = break_down(estimation, ["side"], [], {}, False).strata
-        assert strata.total == estimation.by("recommended")
+        survey = two_sides(design, inside, seed)
+        strata = netcrc.analyse(survey, by="side", details=False, n_resamples=200, rng=1).strata
+        assert strata.total == netcrc.estimate_size(survey)
         assert sum(group.estimate.size for group in strata.groups) == pytest.approx(strata.total.size)
         firsts.append(strata.groups[0].estimate)
     assert np.median([abs(first.size / 400 - 1) for first in firsts]) < 0.2

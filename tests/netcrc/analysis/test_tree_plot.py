@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
-from netcrc.analysis.share_blocks.plots import FEWEST_SHUFFLED, _neighbours, plot_trees, shuffled_among_neighbours
+from netcrc.analysis.pages.plots import FEWEST_SHUFFLED, _neighbours, plot_trees, shuffled_among_neighbours
 from netcrc.survey import SEED
 
 

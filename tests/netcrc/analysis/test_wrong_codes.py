@@ -9,7 +9,7 @@ from support import SIMULATED_RDS, codes, random_network, survey_of
 
 import netcrc
 from netcrc import InputError, ReportingErrors
-from netcrc.estimators.wrong_codes import checked_rate
+from netcrc.size.wrong_codes import checked_rate
 
 TOWN = random_network(1500, 8, districts=5, inside=0.5, unevenness=0.5)
 

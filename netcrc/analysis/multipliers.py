@@ -1,0 +1,120 @@
+"""The service and unique-object multipliers: a known count of people, over the share who say that they are one."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+
+import numpy as np
+
+from netcrc.descriptive.result import Share
+from netcrc.survey import Survey
+from netcrc.survey.columns import Levels, find_grouping, find_heading, find_level, read_levels, yes_level
+from netcrc.survey.groups import REST
+from netcrc.survey.words import is_no
+from popsize.results import Estimate, Finding, InputError
+
+METHOD = "multiplier"
+_LARGEST_COUNT = 10**9
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Multiplier(Estimate):
+    """`count` people are known to have used a service, or been given an object. The survey's `column` asks about it."""
+
+    column: str
+    count: int
+    share: float | None = None
+    design_effect: float | None = None
+
+
+def multiplier(column: str, count: float, share: Share, participants: int) -> Multiplier:
+    """`share` is that of those who said yes."""
+    if not isinstance(count, Real) or not 1 <= count <= _LARGEST_COUNT or count % 1:
+        raise InputError(
+            f"The count for the multiplier {column!r} is {count!r}.\n"
+            "Give the number of different people who used the service, or were given the object.",
+            option="multipliers",
+        )
+    blank = Multiplier(method=METHOD, family=None, column=share.trait, count=int(count), seed=share.seed)
+    if reason := share.reason or _why_not(share, int(count), participants):
+        return replace(blank, reason=reason)
+    assert share.share is not None
+    assert share.answers is not None
+    least = count + share.answers - (share.participants or 0)  # those counted, and the participants who were not
+    size = count / share.share
+    point = replace(blank, size=max(size, least), share=share.share, design_effect=share.design_effect)
+    if share.lower is None or share.upper is None or share.standard_error is None:
+        return point
+    return replace(
+        point,
+        lower=max(count / share.upper, least),
+        upper=max(count / share.lower, least) if share.lower else math.inf,
+        standard_error=size * share.standard_error / share.share,
+        interval=share.interval,
+        confidence_level=share.confidence_level,
+        n_resamples=share.n_resamples,
+    )
+
+
+def users(survey: Survey, column: str) -> Levels:
+    """Those who said yes, against the rest. `column` may end in ":LEVEL", for the answer that means yes."""
+    heading, colon, level = column.rpartition(":")
+    if colon and find_heading(survey, column) is None:
+        levels, number = find_level(survey, heading, level)
+        if not levels.holders[number] and len(read_levels(survey, heading).labels) > 1:
+            raise _unclear(f"No participant has the answer {level!r} in the column {heading!r}.", levels)
+        return levels.against_the_rest(number)
+    levels, number = find_level(survey, column, yes_level(survey, column) or "yes")
+    grouping = find_grouping(survey, column)
+    others = np.unique(grouping.members[levels.counted & (levels.level != number)])
+    if not all(is_no(grouping.labels[group]) or grouping.labels[group] == REST for group in others):
+        raise _unclear(f"It is not clear which answer in the column {column!r} means yes.", levels)
+    return levels.against_the_rest(number)
+
+
+def _unclear(fault: str, levels: Levels) -> InputError:
+    held = [repr(label) for label, holders in zip(levels.labels, levels.holders, strict=True) if holders]
+    cure = f"Write --multiplier '{levels.trait}:ANSWER=COUNT', with one of: {', '.join(held)}."
+    return InputError(f"{fault}\n{cure}", option="multipliers")
+
+
+def _why_not(share: Share, count: int, participants: int) -> str | None:
+    users = share.participants or 0
+    if not users:
+        return "no participant said yes, so the count cannot be scaled up"
+    if users > count:
+        return f"more participants said yes than the {count:,} who were counted; check the count and the question"
+    if users == share.answers and users < participants:
+        return "nobody said no; if a blank means no, write that in the file"
+    return None
+
+
+def review_multipliers(multipliers: Sequence[Multiplier], recommended: Estimate) -> Iterator[Finding]:
+    for estimate in multipliers:
+        about = {"column": estimate.column}
+        if estimate.reason:
+            message = f"The multiplier {estimate.column} gives no size: {estimate.reason}."
+            yield Finding("multiplier_failed", message, severity="note", evidence=about)
+        elif _is_below(estimate, recommended):
+            yield Finding(
+                "multiplier_disagrees",
+                f"The multiplier {estimate.column} gives a size below the recommended one, beyond both intervals. "
+                "It is too low, or the recommended size is too high.",
+                "A multiplier is too low if users of the service are likelier to take part, or if the count misses "
+                "some. The recommended size is too high if one person goes by several codes.",
+                evidence=about,
+            )
+        elif _is_below(recommended, estimate):
+            yield Finding(
+                "multiplier_disagrees",
+                f"The multiplier {estimate.column} gives a size above the recommended one, beyond both intervals. "
+                "It is too high, or the recommended size is too low.",
+                "A multiplier is too high if the count holds repeat visits, or people from outside the population. "
+                "The recommended size is too low if the survey missed a part of the population.",
+                evidence=about,
+            )
+
+
+def _is_below(smaller: Estimate, larger: Estimate) -> bool:
+    return smaller.upper is not None and larger.lower is not None and smaller.upper < larger.lower

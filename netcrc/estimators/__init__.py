@@ -1,1 +1,0 @@
-"""Estimators of population size that take a survey, not a single frequency table."""

@@ -1,1 +1,0 @@
-"""Fitting and scoring the recommended size on simulated surveys."""

@@ -1,1 +1,0 @@
-"""The scripts that fit the recommended share to simulated surveys, and score it on others."""

@@ -1,0 +1,214 @@
+"""The design: a survey as every estimator takes it, with its trees, its order, usable degrees and its resamples."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import get_args
+
+import numpy as np
+
+from netcrc.survey import SEED, DesignKind, Survey, trace_recruitment
+from netcrc.survey.keys import contains, distinct, occurrences
+from netcrc.weighting.bootstrap import tree_bootstrap
+from netcrc.weighting.degrees import mend_degrees, positive_degrees
+from popsize.arrays import Bools, Floats, Ints, sum_by
+from popsize.results import Finding, InputError, choose
+
+_SMOOTHING = 2  # a neighbourhood reaches this many ties far
+_PRIOR_NAMES = 0.5  # a neighbourhood with few names is taken to be like the whole survey
+_DESIGN_ASSUMED = Finding(
+    "design_assumed",
+    "No recruiter column, so this was analysed as a random sample. If people recruited each other, it is too low.",
+    "If they did, name the column with --recruiter, or add --design rds. If not, add --design srs.",
+    "note",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """Participants `person[i]` and `friend[i]` know each other, by recruitment or by name. Each tie stands twice.
+
+    `crowding` is near 0 where the people named around a participant are new to the survey, and near 1 where all of
+    them were seen many times. `overlap` is the same for the whole survey.
+    """
+
+    person: Ints
+    friend: Ints
+    ties: Ints
+    recruits: Ints
+    crowding: Floats
+    overlap: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Design:
+    """The arrays go by participant, apart from `order`, `nominator`, `nominee` and `listed`.
+
+    Under SRS, and without recruiters, each participant is a tree. `links` counts recruiter and recruits. `order` has
+    the participants as they were interviewed, and `order_source` says in words how that is known.
+
+    `nominator` and `nominee` hold the free nominations: those that do not stand for the participant's recruiter or for
+    one of their recruits. `listed` has the sorted keys of all nominations, free or not, among the `observed` codes.
+    """
+
+    kind: DesignKind
+    recruiter: Ints
+    tree: Ints
+    wave: Ints
+    links: Ints
+    order: Ints
+    order_source: str
+    degree: Floats
+    reported_degree: Floats | None
+    code: Ints
+    has_code: Bools
+    observed: int
+    collision_rate: float
+    nominator: Ints
+    nominee: Ints
+    listed: Ints
+    n_resamples: int
+    seed: int
+
+    @property
+    def participants(self) -> int:
+        return len(self.tree)
+
+    @property
+    def nominations(self) -> int:
+        return len(self.listed)
+
+    @cached_property
+    def linked(self) -> bool:
+        """Whether anyone is known to have recruited another."""
+        return bool(self.links.any())
+
+    @cached_property
+    def positive_degree(self) -> Floats | None:
+        return positive_degrees(self.reported_degree)
+
+    @cached_property
+    def list_length(self) -> Ints:
+        return np.bincount(self.listed // self.observed, minlength=self.participants)
+
+    @cached_property
+    def free_names(self) -> Ints:
+        return np.bincount(self.nominator, minlength=self.participants)
+
+    @cached_property
+    def times_named(self) -> Ints:
+        """By code, in free nominations."""
+        return np.bincount(self.nominee, minlength=self.observed)
+
+    @property
+    def matches(self) -> int:
+        """Free nominations of a code that was known anyway."""
+        return len(self.nominee) - int(np.count_nonzero(self.times_named[self.participants :]))
+
+    @cached_property
+    def neighbourhood(self) -> Neighbourhood:
+        return _neighbourhood(self)
+
+    @cached_property
+    def resamples(self) -> Floats:
+        """How often each resample of the tree bootstrap drew each participant."""
+        return tree_bootstrap(self.recruiter, self.n_resamples, np.random.default_rng(self.seed))
+
+    def names(self, namer: Ints, friend: Ints) -> Bools:
+        """For each pair of participants, whether the first has the second on their list."""
+        return contains(self.listed, namer * self.observed + self.code[friend])
+
+
+def design_of(survey: Survey, kind: DesignKind | None = None, n_resamples: int = 0, seed: int = 0) -> Design:
+    """Without a `kind`, a survey is respondent-driven if anyone has a recruiter."""
+    if not isinstance(survey, Survey):
+        raise InputError(f"Expected a Survey, not a {type(survey).__name__}. Pass it through read_survey first.")
+    kind = kind or survey.design
+    choose("design", kind, get_args(DesignKind), option="design")
+    participants, observed, code = survey.participants, survey.observed, survey.own_codes
+    recruiter = survey.recruiter if kind == "rds" and survey.recruiter is not None else np.full(participants, SEED)
+    root, wave = trace_recruitment(recruiter)
+    recruit = np.flatnonzero(recruiter != SEED)
+    link_from = np.concatenate([recruit, recruiter[recruit]])
+    link_to = np.concatenate([recruiter[recruit], recruit])
+    links = np.bincount(link_from, minlength=participants)
+
+    listed = np.sort(survey.nominator * observed + survey.nominee)
+    linked = np.sort(link_from * observed + code[link_to])
+    # A list may hold a colliding code twice, and each link takes up only one entry.
+    earlier_repeats = np.arange(len(listed)) - np.searchsorted(listed, listed)
+    is_free = earlier_repeats >= occurrences(listed, linked)
+    nominator, nominee = np.divmod(listed[is_free], observed)
+    order, order_source = _interview_order(survey)
+    return Design(
+        kind=kind,
+        recruiter=recruiter,
+        tree=(np.cumsum(recruiter == SEED) - 1)[root],
+        wave=wave,
+        links=links,
+        order=order,
+        order_source=order_source,
+        degree=mend_degrees(survey.degree, links + np.bincount(nominator, minlength=participants)),
+        reported_degree=survey.degree,
+        code=code,
+        has_code=np.ones(participants, dtype=bool) if survey.has_code is None else survey.has_code,
+        observed=observed,
+        collision_rate=survey.collision_rate or 0.0,
+        nominator=nominator,
+        nominee=nominee,
+        listed=listed,
+        n_resamples=n_resamples,
+        seed=seed,
+    )
+
+
+def review_survey(survey: Survey, kind: DesignKind | None) -> tuple[Finding, ...]:
+    """What bears on any estimate. `kind` is the design that the user gave."""
+    assumed = kind is None and survey.recruiter is None and bool(survey.columns)
+    return (_DESIGN_ASSUMED, *survey.findings) if assumed else survey.findings
+
+
+def arrival_order(survey: Survey) -> tuple[Ints, bool]:
+    """The participants as they came, and whether that is the order of the file.
+
+    A file that has a recruit before their recruiter was sorted some other way, and then the waves decide.
+    """
+    in_file = np.arange(survey.participants)
+    if survey.recruiter is None or (survey.recruiter < in_file).all():
+        return in_file, True
+    _, wave = trace_recruitment(survey.recruiter)
+    return np.argsort(wave, kind="stable"), False
+
+
+def _interview_order(survey: Survey) -> tuple[Ints, str]:
+    order, as_filed = arrival_order(survey)
+    if survey.date is None or np.isnan(survey.date).all():
+        return order, "the order of the file's rows" if as_filed else "the order of the waves"
+    dates = survey.date[order]
+    dated = np.flatnonzero(~np.isnan(dates))
+    dates = np.interp(np.arange(len(dates)), dated, dates[dated])  # a missing date lies between its neighbours'
+    return order[np.argsort(dates, kind="stable")], "the order of the dates"
+
+
+def _neighbourhood(design: Design) -> Neighbourhood:
+    participants = design.participants
+    recruit = np.flatnonzero(design.recruiter != SEED)
+    # A match of colliding codes is a tie only if the code is more likely the participant's than a stranger's.
+    names_are_ties = design.collision_rate * design.observed < 1
+    names_participant = (design.nominee < participants) & (design.nominee != design.nominator) & names_are_ties
+    source = np.concatenate([recruit, design.nominator[names_participant]])
+    target = np.concatenate([design.recruiter[recruit], design.nominee[names_participant]])
+    both_ways = distinct(np.concatenate([source * participants + target, target * participants + source]))
+    person, friend = np.divmod(both_ways, participants)
+    ties = np.bincount(person, minlength=participants)
+
+    # Of a person's k sightings, by name or in an interview, the share (k - 1) / k tells nothing new.
+    sightings = np.bincount(np.concatenate([design.code, design.nominee]))
+    repeats = sum_by(design.nominator, 1 - 1 / sightings[design.nominee], participants)
+    names = sum_by(design.nominator, np.ones(len(design.nominee)), participants)
+    overlap = float((repeats.sum() + 0.5) / (names.sum() + 1))
+    for _ in range(_SMOOTHING):
+        repeats = (repeats + sum_by(person, repeats[friend], participants)) / (1 + ties)
+        names = (names + sum_by(person, names[friend], participants)) / (1 + ties)
+    crowding = (repeats + _PRIOR_NAMES * overlap) / (names + _PRIOR_NAMES)
+    recruits = np.bincount(design.recruiter[recruit], minlength=participants)
+    return Neighbourhood(person, friend, ties, recruits, crowding, overlap)
