@@ -9,7 +9,7 @@ from itertools import zip_longest
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from netcrc.report.page import Block, Page, Plots, Table
-from netcrc.report.svg import drawings, is_wide
+from netcrc.report.svg import drawings, image, is_wide
 
 _LETTERS_ON_A_PHONE = 40
 _LETTERS_IN_A_NUMBER = 28  # with its interval; a longer cell is a reason, and may wrap
@@ -36,7 +36,7 @@ def render_first_page(page: Page) -> str:
 
 
 def render_summary(page: Page) -> str:
-    """For a notebook: no plots, and no styles that would leak into its other cells."""
+    """For a notebook: only the first page's plots, and no styles that would leak into its other cells."""
     return _environment().get_template("summary.html").render(page=page)
 
 
@@ -54,6 +54,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["drawings"] = drawings
+    environment.filters["image"] = image
     environment.tests["wide"] = is_wide
     environment.filters["style_of_cell"] = _style_of_cell
     environment.filters["shape_on_a_phone"] = _shape_on_a_phone

@@ -1,5 +1,6 @@
-"""A plot as SVG that can stand inside an HTML page."""
+"""A plot as SVG that can stand inside an HTML page or a notebook."""
 
+import base64
 import io
 import re
 import textwrap
@@ -40,7 +41,22 @@ def drawings(plot: Plot, number: str) -> Markup:
     return _svg(plot, number, "on-paper") + _svg(plot, number, "on-phone")
 
 
+def image(plot: Plot) -> Markup:
+    """The plot as an image, for a notebook, which has no style sheet of ours and may strip SVG from its cells."""
+    encoded = base64.b64encode(_document(plot, "notebook", "anywhere").encode(errors="replace")).decode()
+    tag = Markup('<img src="data:image/svg+xml;base64,{}" alt="{}" style="max-width: 100%">')
+    return tag.format(encoded, plot.title or "Plot")
+
+
 def _svg(plot: Plot, number: str, place: str) -> Markup:
+    _, _, drawing = _document(plot, number, place).partition("<svg")
+    drawing = re.sub(r' xmlns(:xlink)?="[^"]*"|(?<=<g) id="[^"]*"', "", drawing)
+    drawing = re.sub(r"<style.*?</style>", "", drawing, flags=re.DOTALL)
+    opening = Markup('<svg class="{}" role="img" aria-label="{}"').format(place, plot.title or "Plot")
+    return opening + Markup(drawing)
+
+
+def _document(plot: Plot, number: str, place: str) -> str:
     import matplotlib.style
     from matplotlib.figure import Figure
 
@@ -55,11 +71,7 @@ def _svg(plot: Plot, number: str, place: str) -> Markup:
         if place == "on-phone":
             _narrow(figure, axes)
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    _, _, drawing = text.getvalue().partition("<svg")
-    drawing = re.sub(r' xmlns(:xlink)?="[^"]*"|(?<=<g) id="[^"]*"', "", drawing)
-    drawing = re.sub(r"<style.*?</style>", "", drawing, flags=re.DOTALL)
-    opening = Markup('<svg class="{}" role="img" aria-label="{}"').format(place, plot.title or "Plot")
-    return opening + Markup(drawing)
+    return text.getvalue()
 
 
 def _narrow(figure: "Figure", axes: "Axes") -> None:

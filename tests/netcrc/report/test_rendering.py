@@ -1,4 +1,8 @@
+import base64
 import math
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given
@@ -66,6 +70,18 @@ def test_a_detail_is_only_in_the_appendix_and_the_full_text():
     for brief in (render_text(page, False, 80), first_page):
         assert ("Grave." in brief, "Slight." in brief) == (True, False)
     assert all("Slight." in whole for whole in (render_text(page, True, 80), appendix, render_summary(page)))
+
+
+def test_a_notebook_shows_the_plots_of_the_first_page_in_place_of_their_tables():
+    plot = size_plot(estimate(640, 550, 800), {"<Seen>": 200})
+    sections = [
+        Section("", [plot, Table(["Plotted"], [], plotted=True)], essential=True),
+        Section("Later", [plot, Table(["Not drawn"], [], plotted=True)]),
+    ]
+    html = render_summary(replace(page_with([]), sections=sections))
+    (encoded,) = re.findall(r'<img src="data:image/svg\+xml;base64,([^"]+)"', html)
+    assert "<Seen> (200)" in ElementTree.fromstring(base64.b64decode(encoded)).itertext()
+    assert ("Plotted" in html, "Not drawn" in html, "<style" in html) == (False, True, False)
 
 
 words = st.lists(st.sampled_from(["-", "!", "--by", "-9", "a", "longer", "\n", "\x1b[2J", "x" * 50]), max_size=30)
