@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint statistical benchmark calibration installation
+.PHONY: demo test lint statistical benchmark calibration installation api
 
 demo: $(READY)
 	@mkdir -p build
@@ -39,6 +39,9 @@ calibration: $(READY)
 
 installation: $(READY)
 	$(BIN)/pytest -m installation
+
+api: $(READY)
+	$(BIN)/python docs/make_api.py
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "netcrc needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -5,29 +5,38 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from netcrc.analysis import Analysis, analyse, estimate_share, estimate_size
+    from netcrc.counts import CountAnalysis, analyse_counts
     from netcrc.descriptive.result import Share
-    from netcrc.planning import plan_survey
+    from netcrc.planning import Plan, plan_survey
     from netcrc.reading import read_survey
     from netcrc.simulation.ergm.diagnostics import diagnose_trace
     from netcrc.simulation.ergm.model import ERGM
     from netcrc.simulation.habits import ReportingErrors
+    from netcrc.simulation.network import Network
     from netcrc.simulation.network_files import read_network
     from netcrc.simulation.plots import plot_trace
     from netcrc.simulation.surveys import rds, srs
-    from netcrc.studies import run_study
+    from netcrc.studies import StudyResult, run_study
     from netcrc.survey import Survey
-    from popsize import InputError, NotEstimable, __version__
+    from popsize import Estimate, Finding, InputError, NotEstimable, __version__
 
 __all__ = [
     "ERGM",
     "Analysis",
+    "CountAnalysis",
+    "Estimate",
+    "Finding",
     "InputError",
+    "Network",
     "NotEstimable",
+    "Plan",
     "ReportingErrors",
     "Share",
+    "StudyResult",
     "Survey",
     "__version__",
     "analyse",
+    "analyse_counts",
     "diagnose_trace",
     "estimate_share",
     "estimate_size",
@@ -43,14 +52,21 @@ __all__ = [
 # Names load on first use, so that `netcrc --help` does not wait for numpy.
 _HOMES = {
     "Analysis": "netcrc.analysis",
+    "CountAnalysis": "netcrc.counts",
     "ERGM": "netcrc.simulation.ergm.model",
+    "Estimate": "popsize",
+    "Finding": "popsize",
     "InputError": "popsize",
+    "Network": "netcrc.simulation.network",
     "NotEstimable": "popsize",
+    "Plan": "netcrc.planning",
     "ReportingErrors": "netcrc.simulation.habits",
     "Share": "netcrc.descriptive.result",
+    "StudyResult": "netcrc.studies",
     "Survey": "netcrc.survey",
     "__version__": "popsize",
     "analyse": "netcrc.analysis",
+    "analyse_counts": "netcrc.counts",
     "diagnose_trace": "netcrc.simulation.ergm.diagnostics",
     "estimate_share": "netcrc.analysis",
     "estimate_size": "netcrc.analysis",

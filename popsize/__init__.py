@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from popsize import datasets
     from popsize.diagnostics import Diagnostics, diagnose
     from popsize.estimators.ratio import RatioModel, RatioRegression, ratio_regression
+    from popsize.fitting import GoodnessOfFit
     from popsize.frequencies import FrequencyTable
     from popsize.interface import estimate
     from popsize.regression.result import Regression, regress
@@ -19,6 +20,7 @@ _HOMES = {
     "Diagnostics": "diagnostics",
     "diagnose": "diagnostics",
     "RatioModel": "estimators.ratio",
+    "GoodnessOfFit": "fitting",
     "FrequencyTable": "frequencies",
     "estimate": "interface",
     "RatioRegression": "estimators.ratio",
@@ -32,6 +34,7 @@ __all__ = [
     "Estimate",
     "Finding",
     "FrequencyTable",
+    "GoodnessOfFit",
     "InputError",
     "NotEstimable",
     "RatioModel",

@@ -1,4 +1,4 @@
-"""The data that the papers print. The DataFrames of heroin users have a row for each `frequency` people."""
+"""The data that the papers print, each with its source."""
 
 from typing import TYPE_CHECKING
 
@@ -37,42 +37,142 @@ _OUTLIERS = ((14, 1862, 0.8371998, "Other"), (17, 2410, 0.8087218, "USA"), (16, 
 
 
 def scottish_needle_exchange() -> FrequencyTable:
-    """Visits in 1997. Hay and Smit (2003), from Table 1 of Lanumteang and Böhning (2011)."""
+    """Visits to a Scottish needle exchange in 1997.
+
+    Hay and Smit (2003), from Table 1 of Lanumteang and Böhning (2011).
+
+    Returns
+    -------
+    FrequencyTable
+        People by their number of visits. Those with 28 or more are pooled.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> popsize.datasets.scottish_needle_exchange().observed
+    647
+    """
     return _pooled(_SCOTTISH, 25)
 
 
 def bangkok_heroin() -> FrequencyTable:
-    """Treatment episodes. Viwatwongkasem and others (2008), from Table 3 of Lanumteang and Böhning (2011)."""
+    """Treatment episodes of heroin users in Bangkok.
+
+    Viwatwongkasem and others (2008), from Table 3 of Lanumteang and Böhning (2011).
+
+    Returns
+    -------
+    FrequencyTable
+        People by their number of episodes.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> popsize.datasets.bangkok_heroin().observed
+    9302
+    """
     return FrequencyTable(_BANGKOK)
 
 
 def malayan_butterflies() -> FrequencyTable:
-    """Specimens of each species. Fisher and others (1943), from Table 5 of Lanumteang and Böhning (2011).
+    """Specimens of each species of Malayan butterfly.
 
-    Their "24+" follows a class for 24, so it means 25 or more.
+    Fisher and others (1943), from Table 5 of Lanumteang and Böhning (2011).
+
+    Returns
+    -------
+    FrequencyTable
+        Species by their number of specimens. The source's "24+" follows a class for 24, so it means 25 or more.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> popsize.datasets.malayan_butterflies().pooled
+    25
     """
     return _pooled(_BUTTERFLIES, 119)
 
 
 def chiang_mai_heroin() -> FrequencyTable:
-    """Treatment episodes, 2013 to 2018. Jongsomjit and others (2023), from Table 14 of Dennett and Böhning (2025)."""
+    """Treatment episodes of heroin users in Chiang Mai, 2013 to 2018.
+
+    Jongsomjit and others (2023), from Table 14 of Dennett and Böhning (2025).
+
+    Returns
+    -------
+    FrequencyTable
+        People by their number of episodes.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> popsize.datasets.chiang_mai_heroin().observed
+    843
+    """
     return FrequencyTable([537, 152, 80, 34, 15, 8, 6, 8, 0, 1, 1, 0, 0, 1])
 
 
 def chiang_mai_by_age() -> "pd.DataFrame":
-    """Jongsomjit and others (2023), from Table 14 of Dennett and Böhning (2025)."""
+    """The heroin users of Chiang Mai, by age.
+
+    Jongsomjit and others (2023), from Table 14 of Dennett and Böhning (2025).
+
+    Returns
+    -------
+    DataFrame
+        A row for each `count` and `age`, which stands for `frequency` people.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> users = popsize.datasets.chiang_mai_by_age()
+    >>> users.groupby("age")["frequency"].sum().to_dict()
+    {'40 or over': 324, 'under 40': 519}
+    """
     return _split("age", "under 40", "40 or over", [228, 52, 27, 10, 4, 1, 1, 1])
 
 
 def chiang_mai_by_gender() -> "pd.DataFrame":
-    """Jongsomjit and others (2023), from Table 15 of Dennett and Böhning (2025)."""
+    """The heroin users of Chiang Mai, by gender.
+
+    Jongsomjit and others (2023), from Table 15 of Dennett and Böhning (2025).
+
+    Returns
+    -------
+    DataFrame
+        A row for each `count` and `gender`, which stands for `frequency` people.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> users = popsize.datasets.chiang_mai_by_gender()
+    >>> users.groupby("gender")["frequency"].sum().to_dict()
+    {'female': 89, 'male': 754}
+    """
     return _split("gender", "male", "female", [55, 18, 7, 4, 2, 1, 1, 1])
 
 
 def bariatric_surgery(*, outliers: bool = False) -> "pd.DataFrame":
-    """Suicides in 27 studies. Peterhänsel and others (2013), from Table 13 of Dennett and Böhning (2025).
+    """Suicides after bariatric surgery, in 27 studies.
 
-    They imputed the share of women in the 24th study. `outliers` adds the three simulated studies of their Table 3.
+    Peterhänsel and others (2013), from Table 13 of Dennett and Böhning (2025), who imputed the share of women in the
+    24th study.
+
+    Parameters
+    ----------
+    outliers : bool, default False
+        Whether to add the three simulated studies of their Table 3.
+
+    Returns
+    -------
+    DataFrame
+        A row for each study, with `suicides`, `person_years`, the share of `women`, `country` and `usa`.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> popsize.datasets.bariatric_surgery().shape
+    (27, 5)
     """
     import pandas as pd
 
@@ -81,7 +181,21 @@ def bariatric_surgery(*, outliers: bool = False) -> "pd.DataFrame":
 
 
 def case_study() -> dict[str, FrequencyTable]:
-    """The three tables of Piatek and Böhning (2023): 16 participants in a cohort of 182 students."""
+    """A nomination survey of 16 participants, in a cohort of 182 students.
+
+    The three tables of Piatek and Böhning (2023).
+
+    Returns
+    -------
+    dict of str to FrequencyTable
+        "nomination_and_participation", "nomination" and "non_participants".
+
+    Examples
+    --------
+    >>> import popsize
+    >>> popsize.datasets.case_study()["non_participants"].frequencies
+    (28, 6, 6, 5)
+    """
     return {
         "nomination_and_participation": FrequencyTable([29, 9, 11, 8, 0, 1, 2, 1]),
         "nomination": FrequencyTable([31, 11, 9, 5, 1, 2, 1]),

@@ -139,7 +139,20 @@ class FamilyCheck:
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """`consistent_with` is the paper's classification; `reason` says why a table could not be tested."""
+    """What `diagnose` found in a table.
+
+    Attributes
+    ----------
+    collapsed : tuple of int
+        The frequencies that the ratios use, with the tail moved into the first gap.
+    families : dict
+        For "poisson" and "geometric": the `fit`, `one_inflated_fit`, `ratio_plot`, `chi_square` test and
+        `one_inflation` test. A part is None where the table has too few classes for it.
+    consistent_with : tuple of str
+        The classification of Piatek and Böhning (2023). A table can be in two classes, or in none.
+    reason : str or None
+        Why the table could not be tested.
+    """
 
     collapsed: tuple[int, ...]
     families: Mapping[str, FamilyCheck]
@@ -149,7 +162,25 @@ class Diagnostics:
 
 @np.errstate(all="ignore")
 def diagnose(frequencies: Frequencies) -> Diagnostics:
-    """Fit the Poisson and the geometric to a table, and test each for misfit and for excess singletons."""
+    """Fit the Poisson and the geometric to a table, and test each for misfit and for excess singletons.
+
+    Parameters
+    ----------
+    frequencies : list, dict or FrequencyTable
+        How many units were seen once, twice and so on.
+
+    Returns
+    -------
+    Diagnostics
+        The fits, ratio plots, tests and classification.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> diagnostics = popsize.diagnose([537, 152, 80, 34, 15, 8])
+    >>> diagnostics.families["poisson"].one_inflation.significant
+    True
+    """
     table = as_table(frequencies)
     counts = table.counts
     shown = min(len(table.frequencies), _MOST_FITTED)

@@ -110,9 +110,18 @@ def log_ratios(counts: Counts, family: Family) -> Ratios:
 
 @dataclass(frozen=True)
 class GoodnessOfFit:
-    """The frequencies of the counts 1, 2, ..., the last class holding all larger counts, and their G test.
+    """Observed against fitted frequencies, and their G test.
 
-    `p_value` is None where the classes are too few for a test.
+    Attributes
+    ----------
+    observed, fitted : tuple of float
+        The frequencies of the counts 1, 2, ... The last class holds all larger counts.
+    statistic : float
+        G, with the classes that expect fewer than five units joined.
+    df : int
+        Its degrees of freedom.
+    p_value : float or None
+        None where the classes are too few for a test.
     """
 
     observed: tuple[float, ...]
@@ -123,6 +132,28 @@ class GoodnessOfFit:
 
     @classmethod
     def of(cls, observed: Floats, fitted: Floats, parameters: int) -> "GoodnessOfFit":
+        """Test any model's frequencies.
+
+        Parameters
+        ----------
+        observed, fitted : numpy.ndarray
+            The frequencies of the same classes.
+        parameters : int
+            How many parameters the model took from the data.
+
+        Returns
+        -------
+        GoodnessOfFit
+            The frequencies and their G test.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import popsize
+        >>> test = popsize.GoodnessOfFit.of(np.array([52, 23, 15, 10]), np.array([50, 25, 12.5, 12.5]), parameters=1)
+        >>> test.df, test.p_value > 0.05
+        (2, True)
+        """
         statistic, df, p_value = g_test(observed, fitted, parameters)
         tested = float(p_value) if df > 0 else None
         return cls(tuple(observed.tolist()), tuple(fitted.tolist()), float(statistic), max(int(df), 0), tested)

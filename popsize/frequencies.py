@@ -72,9 +72,28 @@ def draw_tables(probabilities: Floats, size: int, tables: int, rng: np.random.Ge
 
 @dataclass(frozen=True, init=False)
 class FrequencyTable:
-    """How many units were seen once, twice and so on: a list f1, f2, ... or a mapping of count to units.
+    """How many units were seen once, twice and so on, checked. `table[2]` is the number seen twice.
 
-    A mapping can end in a class such as "28+", for 28 or more. `pooled` is then 28.
+    Parameters
+    ----------
+    frequencies : list or dict
+        A list f1, f2, ..., or a mapping of count to units. A mapping can end in a class such as "28+", for 28 or more.
+
+    Attributes
+    ----------
+    frequencies : tuple of int
+        f1, f2, ..., up to the largest count.
+    pooled : int or None
+        The count whose class also holds every larger count.
+    observed : int
+        The number of units seen.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> table = popsize.FrequencyTable({1: 537, 2: 152, "3+": 154})
+    >>> table.observed, table[2], table.pooled
+    (843, 152, 3)
     """
 
     frequencies: tuple[int, ...]
@@ -111,7 +130,19 @@ class FrequencyTable:
         return sum(self.frequencies)
 
     def collapsed(self) -> "FrequencyTable":
-        """The table with its tail moved into its first gap: 29 9 11 8 0 1 2 1 becomes 29 9 11 8 4."""
+        """The table with its tail moved into its first gap, as ratio plots need it.
+
+        Returns
+        -------
+        FrequencyTable
+            A table of the same units, with no gap.
+
+        Examples
+        --------
+        >>> import popsize
+        >>> popsize.FrequencyTable([29, 9, 11, 8, 0, 1, 2, 1]).collapsed().frequencies
+        (29, 9, 11, 8, 4)
+        """
         counts = self.counts.collapsed()
         return FrequencyTable(dict(zip(counts.x[1:].tolist(), counts.f[1:].tolist(), strict=True)))
 

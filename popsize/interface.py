@@ -43,13 +43,61 @@ def estimate(
 ) -> Estimate:
     """The size of the population in which f1 units were seen once, f2 twice, and so on.
 
-    `data` is the frequencies, or with a `formula` a DataFrame as `regress` takes it, in which covariates may be
-    missing. The recommended method is "mixtures", whose interval allows for the many ways in which units may differ.
-    `singletons` tells it that those seen once are all "genuine", or are "inflated" by a surplus. A kind of `interval`
-    and terms of `inflation` belong to a single model, so with them the recommended method is "best_fit".
+    The recommended method is "mixtures", whose interval allows for the many ways in which units may differ. A kind of
+    `interval` and terms of `inflation` belong to a single model, so with them the recommended method is "best_fit".
 
-    `family` is by default the Poisson. `model` and `cutoff` belong to ratio regression; among several models, AIC
-    chooses. `confidence_level=None` skips the interval. Raises `NotEstimable` where the estimate does not exist.
+    Parameters
+    ----------
+    data : list, dict, FrequencyTable or DataFrame
+        The frequencies, or with a `formula` a DataFrame as `regress` takes it, in which covariates may be missing.
+    method : str, default "recommended"
+        Also "mixtures", "best_fit", "piatek", "chao", "chao_bc", "modified_chao", "modified_chao_bc", "three_count",
+        "three_count_bc", "three_count_bounded", "zelterman", "turing", "wls", "horvitz_thompson", "ratio_ht" or
+        "ratio_sm". "_bc" is corrected for bias, and "modified" allows for one-inflation.
+    family : str, optional
+        The distribution that a named method assumes, such as "geometric". By default the Poisson.
+    formula : str, optional
+        The column of counts and its covariates, as in "visits ~ age + sex".
+    exposure : str, optional
+        The column with each unit's time at risk.
+    weights : str, optional
+        The column with the number of units that each row stands for.
+    singletons : {"genuine", "inflated"}, optional
+        Whether those seen once are all genuine, or hold a surplus. By default the mixtures allow for both.
+    inflation : str, optional
+        The terms of a one-inflated family's weight, such as "age".
+    model : str, RatioModel or a list of them, optional
+        For ratio regression: "M0", "M1" or your own. Among several, AIC chooses; by default between those two.
+    cutoff : int, optional
+        The largest count in ratio regression.
+    interval : str, optional
+        "log_normal", "normal", "imputed_bootstrap", "double_bootstrap", "nonparametric_bootstrap" or
+        "parametric_bootstrap". By default each method has its own.
+    confidence_level : float or None, default 0.95
+        The level of the interval. None skips the interval.
+    n_resamples : int, default 10000
+        The number of resamples in a bootstrap.
+    rng : int or numpy.random.Generator, optional
+        The seed. Without it, one is drawn, and the result records it.
+
+    Returns
+    -------
+    Estimate
+        The size, its interval and its findings.
+
+    Raises
+    ------
+    NotEstimable
+        If the estimate does not exist, as when nobody was seen twice.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> best = popsize.estimate([537, 152, 80, 34, 15, 8])
+    >>> round(best.size, -2)
+    1400.0
+    >>> popsize.estimate([537, 152, 80, 34, 15, 8], method="zelterman", interval="log_normal")
+    <Estimate zelterman (poisson): 1,911 (95% interval 1,670 to 2,221)>
     """
     settings, interval = Settings.checked(confidence_level, n_resamples, rng), interval_name(interval)
     if method == "recommended":

@@ -12,9 +12,23 @@ APART = "apart"  # marks a field that `plain` leaves out
 
 
 class InputError(ValueError):
-    """Data or options that the user can mend. The message says where, and how.
+    """Data or options that the user can mend. It is a `ValueError`, and its message says where and how.
 
-    `option` is the keyword argument that is at fault or that would mend it, if there is one.
+    Parameters
+    ----------
+    *message : str
+        What is wrong, and how to mend it.
+    option : str, optional
+        The keyword argument that is at fault or that would mend it, if there is one. It is kept as an attribute.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> try:
+    ...     popsize.estimate([537, 152, 80], confidence_level=95)
+    ... except popsize.InputError as error:
+    ...     print(error.option)
+    confidence_level
     """
 
     def __init__(self, *message: object, option: str | None = None) -> None:
@@ -23,7 +37,17 @@ class InputError(ValueError):
 
 
 class NotEstimable(ValueError):
-    """The data is sound, but the estimate does not exist. The message says why."""
+    """The data is sound, but the estimate does not exist. It is a `ValueError`, and its message says why.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> try:
+    ...     popsize.estimate([40])
+    ... except popsize.NotEstimable as error:
+    ...     print(error)
+    nobody was seen more than once
+    """
 
 
 @contextmanager
@@ -40,8 +64,28 @@ def about_option(option: str) -> Iterator[None]:
 class Finding:
     """Something that a reader of the result should know: what was seen, and what to do about it.
 
-    A `detail` should not change the reader's trust in the recommended number. It stays off the screen and the
-    report's first page, and is kept in the JSON and the report's appendix.
+    Attributes
+    ----------
+    code : str
+        A name for this kind of finding, for programs to test.
+    message : str
+        What was seen.
+    advice : str
+        What to do about it. It may be empty.
+    severity : {"warning", "note"}
+        How much it matters.
+    evidence : dict
+        The numbers behind the message.
+    detail : bool
+        A detail should not change the reader's trust in the recommended number. It stays off the screen and the
+        report's first page, and is kept in the JSON and the report's appendix.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> best = popsize.estimate([537, 152, 80, 34, 15, 8], singletons="genuine")
+    >>> [finding.code for finding in best.findings]
+    ['floor', 'width']
     """
 
     code: str
@@ -52,15 +96,48 @@ class Finding:
     detail: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Estimate:
     """A population size with its interval, or the `reason` why there is none.
 
-    `upper` is `math.inf` where the data cannot bound the size. `failed_resamples` counts the resamples
-    that gave no size or no bound; they widen the interval and are never redrawn. Where a model is selected,
-    `model` is the winner and `selected` says in how many resamples each won.
+    Attributes
+    ----------
+    method, family : str
+        The estimator, and the distribution of counts that it assumes. `family` is None if it assumes none.
+    size : float or None
+        The size of the population, with those who were seen.
+    standard_error : float or None
+        That of the size, where the interval gives one.
+    lower, upper : float or None
+        The limits of the interval. `upper` is `math.inf` where the data cannot bound the size.
+    interval : str or None
+        The kind of interval.
+    reason : str or None
+        Why there is no size.
+    confidence_level : float or None
+        The level of the interval.
+    n_resamples, failed_resamples : int
+        The resamples in all, and those that gave no size or no bound. These widen the interval, and are never redrawn.
+    model : str or None
+        The winner, where a model is selected.
+    selected : dict or None
+        In how many resamples each model won.
+    seed : int or None
+        The seed that repeats the resamples.
+    version : str
+        The version of netcrc that made it.
+    findings : tuple of Finding
+        The warnings and notes on an estimate that is returned by itself. Read them before you use it. In an analysis
+        they stand once, in its own `findings`.
 
-    An estimate that is returned by itself carries its `findings`. In a result they stand once, with the result.
+    Examples
+    --------
+    >>> import popsize
+    >>> chao = popsize.estimate([537, 152, 80, 34], method="chao", interval="log_normal")
+    >>> chao
+    <Estimate chao (poisson): 1,752 (95% interval 1,560 to 1,991)>
+    >>> round(chao.size), round(chao.lower), round(chao.upper)
+    (1752, 1560, 1991)
     """
 
     method: str
@@ -78,7 +155,7 @@ class Estimate:
     selected: Mapping[str, int] | None = field(default=None, hash=False)
     seed: int | None = None
     version: str = __version__
-    findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False, metadata={APART: True})
+    findings: tuple[Finding, ...] = field(default=(), compare=False, metadata={APART: True})
 
     def __str__(self) -> str:
         if self.size is None:
@@ -87,12 +164,42 @@ class Estimate:
             return f"{self.size:,.0f}"
         return f"{self.size:,.0f} ({self.confidence_level * 100:g}% interval {limits_text(self)})"
 
+    def __repr__(self) -> str:
+        family = f" ({self.family})" if self.family else ""
+        return f"<{type(self).__name__} {self.method}{family}: {self}>"
+
     def to_dict(self) -> dict[str, Any]:
-        """The estimate as strict JSON holds it: an unbounded `upper` is None."""
+        """The estimate as strict JSON holds it.
+
+        Returns
+        -------
+        dict
+            Every field but `findings`. An unbounded `upper` is None.
+
+        Examples
+        --------
+        >>> import popsize
+        >>> chao = popsize.estimate([537, 152, 80, 34], method="chao", confidence_level=None)
+        >>> chao.to_dict()["family"]
+        'poisson'
+        """
         return plain(self)
 
     def to_row(self) -> dict[str, Any]:
-        """The estimate as a row of a table."""
+        """The estimate as a row of a table.
+
+        Returns
+        -------
+        dict
+            Every field but `findings`. An unbounded `upper` is `math.inf`.
+
+        Examples
+        --------
+        >>> import popsize
+        >>> chao = popsize.estimate([537, 152, 80, 34], method="chao", confidence_level=None)
+        >>> round(chao.to_row()["size"])
+        1752
+        """
         return {name: value for name, value in vars(self).items() if name != "findings"}
 
 

@@ -9,9 +9,6 @@ from pathlib import Path
 
 import pytest
 
-import netcrc
-import popsize
-
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -42,13 +39,6 @@ def test_commands_and_snippets_run(page, run, tmp_path, monkeypatch):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-@pytest.mark.parametrize("package", [netcrc, popsize], ids=["netcrc", "popsize"])
-def test_the_api_page_has_every_public_name(package):
-    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert [name for name in package.__all__ if not re.search(rf"`(\w+\.)?{name}\b", page)] == []
-    assert all(hasattr(package, name) for name in package.__all__)
 
 
 def test_the_page_offers_the_survey_of_the_worked_example():

@@ -27,9 +27,48 @@ class ModelSummary:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CountAnalysis(Reportable):
-    """Everything that `netcrc estimate` found. Nothing here identifies a unit.
+    """Everything that `analyse_counts` found. Nothing here identifies a unit.
 
-    `closest`, `goodness_of_fit` and `influence` (by row number) are those of `best_fit`, the best single model.
+    Attributes
+    ----------
+    recommended : Estimate
+        The size to report.
+    why : str
+        What it rests on, in a sentence.
+    lower_bound : bool
+        Whether it is only a lower bound.
+    mixtures : object or None
+        More on the recommended size: its `floor`, and its values with `genuine` and with `inflated` singletons.
+    how_read : str
+        How the source was read.
+    frequencies : tuple of int
+        How many units were seen once, twice and so on.
+    observed : int
+        The number of units seen.
+    pooled : int or None
+        The count whose class also holds every larger count.
+    estimates : tuple of Estimate
+        Those of the papers.
+    diagnostics : popsize.Diagnostics
+        The tests of the table, without covariates.
+    best_fit : Estimate or None
+        The estimate of the best single model.
+    closest : str or None
+        The family that fits best.
+    goodness_of_fit : popsize.GoodnessOfFit or None
+        How well it fits.
+    ratio_regressions : tuple of popsize.RatioRegression
+        The fitted ratio models, if there are no covariates.
+    regressions : tuple
+        With covariates, each model's `formula`, `bic` and `coefficients`.
+    groups : dict of str to Estimate
+        The size of each group of `by`.
+    influence : dict of int to float
+        By row number, the units that move the best single model's size most, and by how much.
+    findings : tuple of Finding
+        The warnings and notes.
+    provenance : dict
+        The version, the seed and the options.
     """
 
     recommended: Estimate

@@ -67,7 +67,64 @@ def analyse_counts(
     n_resamples: int = 10_000,
     rng: Rng = None,
 ) -> CountAnalysis:
-    """All that `netcrc estimate` does, with its options. `source` is typed counts, a file or a DataFrame."""
+    """Estimate a population's size from how often each unit was seen in one source, as `netcrc estimate` does.
+
+    It gives the recommended size, every estimate of the papers, and the checks. For one estimate, use
+    `popsize.estimate`.
+
+    Parameters
+    ----------
+    source : str, path or DataFrame
+        Frequencies typed as "537,152,80", or a table of frequencies, of units or of visits.
+    formula : str, optional
+        The column of counts and its covariates, as in "visits ~ age + sex".
+    exposure : str, optional
+        The column with each unit's time at risk.
+    count : str, optional
+        The column that says how often each unit was seen, if it has no usual name.
+    weights : str, optional
+        The column with the number of units that each row stands for.
+    unit : str, optional
+        The column that says whose visit each row is.
+    drop_zeros : bool, default False
+        Whether to leave out the units that are listed as seen 0 times.
+    by : str or list of str, optional
+        Columns whose groups each get a size. Several are crossed.
+    singletons : {"genuine", "inflated"}, optional
+        Whether those seen once are all genuine, or hold a surplus, as from failed matches. By default, either.
+    inflation : str, optional
+        The covariates of the one-inflation. With them, the best single model is recommended.
+    select : bool, default False
+        Whether to keep only the terms of the formula that give the lowest BIC.
+    ratio_model : {"M0", "M1"}, optional
+        The model of ratio regression. By default AIC chooses.
+    cutoff : int, optional
+        The largest count in ratio regression.
+    interval : str, optional
+        A kind of interval, as in `popsize.estimate`. With covariates, the best single model is then recommended.
+    sheet : str or list of str, optional
+        The sheets of a workbook to read.
+    encoding : str, optional
+        That of a text file which is not UTF-8, such as "cp1251".
+    confidence_level : float, default 0.95
+        The level of the intervals.
+    n_resamples : int, default 10000
+        The number of resamples in a bootstrap.
+    rng : int or numpy.random.Generator, optional
+        The seed. Without it, one is drawn, and the result records it.
+
+    Returns
+    -------
+    CountAnalysis
+        An estimate that does not exist is in it too, with its `reason`.
+
+    Examples
+    --------
+    >>> import netcrc
+    >>> analysis = netcrc.analyse_counts("537,152,80,34", n_resamples=50, rng=1)
+    >>> analysis.observed, analysis.recommended.method
+    (803, 'mixtures')
+    """
     settings, interval = Settings.checked(confidence_level, n_resamples, rng), interval_name(interval)
     singletons = checked_singletons(singletons)
     options = CountOptions(

@@ -16,7 +16,29 @@ from popsize.results import Coefficient, InputError, NotEstimable
 
 @dataclass(frozen=True)
 class RatioModel:
-    """An intercept and named functions of x. `inflated` adds a term that frees the ratio f2 / f1."""
+    """A model of log(f[x+1] / f[x]) for ratio regression: an intercept and named functions of x.
+
+    Parameters
+    ----------
+    name : str
+        What results call the model.
+    terms : dict of str to function, optional
+        Each takes an array of counts x, from 0 up. By default there is one, log(x + 1).
+    inflated : bool, default False
+        Whether to add a term that frees the ratio f2 / f1, for one-inflation.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The names of the coefficients.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> linear = popsize.RatioModel("linear", {"x": lambda x: x}, inflated=True)
+    >>> linear.names
+    ('intercept', 'x', 'one-inflation')
+    """
 
     name: str
     terms: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=lambda: {"log(x + 1)": np.log1p})
@@ -28,7 +50,25 @@ class RatioModel:
 
     @np.errstate(all="ignore")
     def design(self, x: Floats) -> Floats:
-        """A row for each term."""
+        """The model's design matrix.
+
+        Parameters
+        ----------
+        x : numpy.ndarray
+            The counts, as floats.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each coefficient, and a column for each count.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import popsize
+        >>> popsize.RatioModel("linear", {"x": lambda x: x}).design(np.arange(3.0)).tolist()
+        [[1.0, 1.0, 1.0], [0.0, 1.0, 2.0]]
+        """
         rows = np.array([np.ones_like(x), *(term(x) + 0 * x for term in self.terms.values())])
         for name, row in zip(self.names, rows, strict=False):
             if not np.isfinite(row).all():
@@ -163,9 +203,24 @@ def estimators(
 
 @dataclass(frozen=True)
 class RatioRegression:
-    """`probabilities` is the implied distribution of the counts 0 to `cutoff`, without the one-inflation.
+    """A fitted ratio regression.
 
     With a parameter for each ratio the fit is exact: it has no standard errors, and an infinite likelihood.
+
+    Attributes
+    ----------
+    model : str
+        The model's name.
+    cutoff : int
+        The largest count that was used.
+    coefficients : tuple
+        Each has a `term`, a `value` and a `standard_error`.
+    log_likelihood, aic, bic : float
+        Those of the weighted regression.
+    probabilities : tuple of float
+        The implied distribution of the counts 0 to `cutoff`, without the one-inflation.
+    unseen_ht, unseen_sm : float
+        The Horvitz-Thompson and the semi-parametric estimate of the number unseen.
     """
 
     model: str
@@ -183,7 +238,36 @@ class RatioRegression:
 def ratio_regression(
     frequencies: Frequencies, model: str | RatioModel = "M0", *, cutoff: int | None = None
 ) -> RatioRegression:
-    """Regress log(f[x+1] / f[x]) on x, up to the first gap or `cutoff`. Units beyond it still count as seen."""
+    """Regress log(f[x+1] / f[x]) on x, and carry the fit on to those never seen (Lerdsuwansri and others 2025).
+
+    For a size with an interval, use `estimate` with the method "ratio_ht" or "ratio_sm".
+
+    Parameters
+    ----------
+    frequencies : list, dict or FrequencyTable
+        How many units were seen once, twice and so on.
+    model : str or RatioModel, default "M0"
+        "M0" is a line in log(x + 1), and "M1" adds one-inflation.
+    cutoff : int, optional
+        The largest count to use. The ratios also end at the first gap. Units beyond them still count as seen.
+
+    Returns
+    -------
+    RatioRegression
+        The coefficients, the criteria and the number unseen.
+
+    Raises
+    ------
+    NotEstimable
+        If there are fewer ratios than coefficients, or the fit sets no limit to the size.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> fit = popsize.ratio_regression(popsize.datasets.chiang_mai_heroin(), "M1", cutoff=6)
+    >>> round(fit.unseen_sm)
+    392
+    """
     (fit,) = fit_ratios(as_table(frequencies).counts, find_models([model]), checked_cutoff(cutoff))
     n_terms = len(fit.coefficients)
     if fit.last <= n_terms:

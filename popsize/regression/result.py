@@ -32,9 +32,23 @@ _SHARED_RATE = Finding(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Regression:
-    """`reason` says why there is no size, if there is none. The BIC is then its limit on the boundary.
+    """A fitted count regression, as `regress` gives it.
 
-    `candidates` has the BIC of each formula that selection tried.
+    Attributes
+    ----------
+    method, family : str
+        The estimator, and the distribution of counts that it assumes.
+    formula : str
+        The formula that was fitted, after any selection.
+    coefficients : tuple
+        Those of the log mean, and then those of the inflation or the shape. Each has a `term`, a `value` and a
+        `standard_error`.
+    log_likelihood, aic, bic : float
+        With a `reason`, these are their limits on the boundary.
+    reason : str or None
+        Why there is no size, if there is none.
+    candidates : dict of str to float
+        The BIC of each formula that selection tried.
     """
 
     method: str
@@ -68,7 +82,38 @@ class Regression:
         n_resamples: int = 10_000,
         rng: Rng = None,
     ) -> Estimate:
-        """The size, by default with the log-normal interval."""
+        """The size of the population.
+
+        Parameters
+        ----------
+        interval : str, optional
+            "log_normal" (the default), "normal", "imputed_bootstrap", "nonparametric_bootstrap" or
+            "parametric_bootstrap".
+        confidence_level : float or None, default 0.95
+            The level of the interval. None skips the interval.
+        n_resamples : int, default 10000
+            The number of resamples in a bootstrap.
+        rng : int or numpy.random.Generator, optional
+            The seed. Without it, one is drawn, and the result records it.
+
+        Returns
+        -------
+        Estimate
+            The size and its interval.
+
+        Raises
+        ------
+        NotEstimable
+            If the regression has a `reason`.
+
+        Examples
+        --------
+        >>> import popsize
+        >>> studies = popsize.datasets.bariatric_surgery()
+        >>> fit = popsize.regress(studies, "suicides ~ 1", exposure="person_years")
+        >>> fit.estimate()
+        <Estimate horvitz_thompson (poisson): 134 (95% interval 79 to 248)>
+        """
         settings = Settings.checked(confidence_level, n_resamples, rng)
         return estimate_fit((self.method, self.family), self._fit, settings, interval_name(interval))
 
@@ -79,6 +124,27 @@ class Regression:
 
         If the formula gives each group its own rate, they add up to the whole. If not, the model is fitted again
         with those rates. Where that fit has no size, the groups share the first, and carry a finding that says so.
+
+        Parameters
+        ----------
+        column : str or list of str
+            The columns that make the groups.
+        interval : {"log_normal", "normal"}, default "log_normal"
+            The kind of interval.
+        confidence_level : float, default 0.95
+            The level of the intervals.
+
+        Returns
+        -------
+        dict of str to Estimate
+            By the group's label.
+
+        Examples
+        --------
+        >>> import popsize
+        >>> fit = popsize.regress(popsize.datasets.chiang_mai_by_age(), "count ~ age", weights="frequency")
+        >>> fit.by("age")["under 40"]
+        <Estimate horvitz_thompson (poisson): 676 (95% interval 643 to 718)>
         """
         Settings.checked(confidence_level, 10**7, 0)
         if interval not in ANALYTIC:
@@ -101,14 +167,60 @@ class Regression:
         return groups
 
     def goodness_of_fit(self) -> GoodnessOfFit:
+        """The observed frequencies against those that the model expects.
+
+        Returns
+        -------
+        GoodnessOfFit
+            The frequencies and their G test.
+
+        Examples
+        --------
+        >>> import popsize
+        >>> fit = popsize.regress(popsize.datasets.chiang_mai_by_age(), "count ~ age", weights="frequency")
+        >>> fit.goodness_of_fit().p_value < 0.001
+        True
+        """
         return self._fit.goodness_of_fit()
 
     def influence(self) -> Floats:
-        """For each row, how much smaller the size is without one of its units; -inf if there is then no size."""
+        """For each row, how much smaller the size is without one of its units.
+
+        Returns
+        -------
+        numpy.ndarray
+            An entry for each row of the data. It is -inf if there is then no size.
+
+        Examples
+        --------
+        >>> import popsize
+        >>> studies = popsize.datasets.bariatric_surgery()
+        >>> fit = popsize.regress(studies, "suicides ~ 1", exposure="person_years")
+        >>> int(fit.influence().argmax())  # the largest study
+        0
+        """
         return np.where(self._design.weight > 0, self._fit.influence()[self._design.place], 0)
 
     def outliers(self) -> tuple[float, Any]:
-        """The bound on count / exposure of Dennett and Böhning, and for each row whether it lies above."""
+        """The units whose count is too high for their exposure, by the rule of Dennett and Böhning (2025).
+
+        Returns
+        -------
+        bound : float
+            The third quartile of count / exposure, plus three interquartile ranges.
+        above : numpy.ndarray of bool
+            For each row, whether it lies above the bound.
+
+        Examples
+        --------
+        >>> import popsize
+        >>> studies = popsize.datasets.bariatric_surgery()
+        >>> studies.loc[26, "suicides"] = 10  # a slip for 1
+        >>> fit = popsize.regress(studies, "suicides ~ 1", exposure="person_years")
+        >>> bound, above = fit.outliers()
+        >>> studies.index[above].tolist()
+        [26]
+        """
         units = self._design.units
         rates = units.count / np.exp(units.offset)
         bound = outlier_bound(rates, units.weight)
@@ -130,10 +242,45 @@ def regress(
     inflation: str | None = None,
     select: bool = False,
 ) -> Regression:
-    """Fit a count regression to a row per unit, or per `weights` units.
+    """Fit a count regression to the units that were seen, so that covariates explain who is seen more often.
 
-    `inflation` has the terms of a one-inflated family's weight, such as "age". `select` keeps the terms of
-    the formula that give the lowest BIC.
+    Parameters
+    ----------
+    data : DataFrame
+        A row for each unit, with no missing values in the columns that are used.
+    formula : str
+        The column of counts and its covariates, written as in R: "visits ~ age + sex".
+    method : {"horvitz_thompson", "chao", "modified_chao", "zelterman"}, default "horvitz_thompson"
+        The first is maximum likelihood. The others are generalised forms, which fit only two neighbouring counts.
+    family : str, optional
+        "poisson" (the default) or "geometric". Maximum likelihood also takes "negative_binomial", and those two after
+        "one_inflated_", "one_inflated_truncated_" or "zero_one_truncated_".
+    exposure : str, optional
+        The column with each unit's time at risk.
+    weights : str, optional
+        The column with the number of units that each row stands for.
+    inflation : str, optional
+        The terms of a one-inflated family's weight, such as "age".
+    select : bool, default False
+        Whether to keep only the terms of the formula that give the lowest BIC.
+
+    Returns
+    -------
+    Regression
+        The fit, which gives the size, the groups' sizes and the checks.
+
+    Raises
+    ------
+    NotEstimable
+        If there is nothing to fit, as when nobody was seen twice.
+
+    Examples
+    --------
+    >>> import popsize
+    >>> studies = popsize.datasets.bariatric_surgery()
+    >>> fit = popsize.regress(studies, "suicides ~ women * usa", exposure="person_years", select=True)
+    >>> fit.formula, round(fit.estimate().size)
+    ('suicides ~ 1', 134)
     """
     from popsize.regression.design import build_design
     from popsize.regression.rows import as_rows
