@@ -12,7 +12,7 @@ import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from netcrc.app.entries import Entry
+from netcrc.app.forms import Submission
 from netcrc.app.tasks import Outcome, Task
 
 _KEPT_JOBS = 40
@@ -61,7 +61,7 @@ class Jobs:
         self._jobs: dict[str, Job] = {}
         self._idle = [Worker()]
 
-    def start(self, task: Task, entry: Entry) -> Job:
+    def start(self, task: Task, submission: Submission) -> Job:
         with self._lock:
             self._idle = [worker for worker in self._idle if worker.process.is_alive()]
             job = Job(self._idle.pop() if self._idle else Worker())
@@ -69,7 +69,7 @@ class Jobs:
             for name in finished[:-_KEPT_JOBS]:
                 del self._jobs[name]
             self._jobs[job.name] = job
-        threading.Thread(target=self._follow, args=[job, task, entry], daemon=True).start()
+        threading.Thread(target=self._follow, args=[job, task, submission], daemon=True).start()
         return job
 
     def get(self, name: str) -> Job | None:
@@ -85,9 +85,9 @@ class Jobs:
             while self._idle:
                 self._idle.pop().stop()
 
-    def _follow(self, job: Job, task: Task, entry: Entry) -> None:
+    def _follow(self, job: Job, task: Task, submission: Submission) -> None:
         try:
-            job.worker.pipe.send((task, entry))
+            job.worker.pipe.send((task, submission))
             while isinstance(news := job.worker.pipe.recv(), str):
                 job.progress = news
         except (EOFError, OSError):
@@ -118,9 +118,9 @@ def _serve(pipe: Connection) -> None:
 
 
 def _do_next_task(pipe: Connection) -> Outcome:
-    task, entry = pipe.recv()
+    task, submission = pipe.recv()
     try:
-        return task(entry, pipe.send)
+        return task(submission, pipe.send)
     except Exception:
         traceback.print_exc()
         return _BROKEN

@@ -4,46 +4,14 @@ import atexit
 import gc
 import io
 import sys
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from netcrc.cli.analyse import analyse
-from netcrc.cli.estimate import estimate
-from netcrc.cli.help import SPELLINGS, GroupedCommands, GroupedOptions
-from netcrc.cli.local_page import local_page
-from netcrc.cli.output import tell
-from netcrc.cli.plan import plan
-from netcrc.cli.pseudonymise import pseudonymise
-from netcrc.cli.questionnaire import questionnaire
-from netcrc.cli.simulate import simulate
-from netcrc.cli.study import study
-
-_COMMANDS: dict[str, Any] = {
-    "plan": plan,
-    "questionnaire": questionnaire,
-    "app": local_page,
-    "analyse": analyse,
-    "estimate": estimate,
-    "pseudonymise": pseudonymise,
-    "simulate": simulate,
-    "study": study,
-}
-
-
-class _Command(GroupedOptions):
-    def invoke(self, ctx: Any) -> Any:
-        """Run the command, and name the files that it replaced, even if it then failed."""
-        from netcrc.files import recording_writes
-
-        with recording_writes() as written:
-            try:
-                return super().invoke(ctx)
-            finally:
-                for path, replaced in written.items():
-                    if replaced:
-                        tell(f"This replaced the earlier {path}")
-
+from netcrc.cli.building import GroupedCommands, add_commands
+from netcrc.cli.commands import run, tell
+from popsize.results import InputError, NotEstimable
+from popsize.version import __version__
 
 app = typer.Typer(
     cls=GroupedCommands,
@@ -52,16 +20,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _name, _function in _COMMANDS.items():
-    app.command(_name, cls=_Command)(_function)
-for _spelling, _name in SPELLINGS.items():
-    app.command(_spelling, cls=_Command, hidden=True)(_COMMANDS[_name])
+add_commands(app, run)
 
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from popsize.version import __version__
-
         print(f"netcrc {__version__}")
         raise typer.Exit
 
@@ -87,10 +50,6 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         # Windows would expand a pattern like --nominee "friend*" against the files in the folder.
         app(arguments, prog_name="netcrc", windows_expand_args=False)
-    except ValueError as error:
-        from popsize.results import InputError, NotEstimable
-
-        if not isinstance(error, InputError | NotEstimable):
-            raise
+    except (InputError, NotEstimable) as error:
         tell(str(error))
         sys.exit(2)

@@ -41,12 +41,12 @@ class UserQuestion:
 class Questionnaire:
     """`population` says who counts, `names` is the length of the list, and `size` is the expected size."""
 
-    title: str
-    population: str
-    names: int
-    coupons: int
-    digits: int
-    size: int
+    title: str = "Population size survey"
+    population: str = "members of this community"
+    names: int = 5
+    coupons: int = 3
+    digits: int = 4
+    size: int = 5000
     user_questions: tuple[UserQuestion, ...] = ()
 
     def __post_init__(self) -> None:

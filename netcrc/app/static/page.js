@@ -3,7 +3,6 @@
 
 const settings = JSON.parse(document.body.dataset.settings);
 const NO_SERVER = "netcrc is not answering.\nStart it again with netcrc app, and open the address that it prints.";
-const READING_OPTIONS = ["sheet", "encoding", "missing", "leading-zeros", "collision-rate"];
 
 function element(tag, text, className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
@@ -47,8 +46,8 @@ class Job {
 class ColumnField {
   constructor(box) {
     this.option = box.dataset.field;
-    this.isRole = box.dataset.kind.startsWith("role");
-    this.takesSeveral = box.dataset.kind.endsWith("s");
+    this.isRole = box.dataset.control === "role";
+    this.takesSeveral = "repeats" in box.dataset;
     this.label = box.querySelector("label").textContent;
     this.lists = box.querySelector(".lists");
     this.first = this.lists.firstElementChild;
@@ -134,8 +133,7 @@ class Tab {
     });
     this.form.addEventListener("input", () => (this.find(".stale").hidden = false));
     this.form.addEventListener("change", ({ target }) => {
-      const { field, kind } = target.closest("[data-field]").dataset;
-      if (this.files.length && (kind?.startsWith("role") || READING_OPTIONS.includes(field))) this.read();
+      if (this.files.length && target.closest("[data-rereads]")) this.read();
     });
     this.find(".cancel").addEventListener("click", () => {
       this.job?.cancel();
@@ -266,7 +264,7 @@ class Tab {
     if (reading) {
       const findings = element("ul", "", "findings");
       findings.append(...reading.findings.map((finding) => element("li", finding.text, finding.severity)));
-      parts.push(element("p", reading.size), element("p", reading.how), findings);
+      parts.push(element("p", reading.people), element("p", reading.how), findings);
     }
     this.find(".reading")?.replaceChildren(...parts);
   }

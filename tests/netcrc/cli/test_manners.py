@@ -9,30 +9,34 @@ import pytest
 import typer
 from support import SIMULATED_RDS
 
+from netcrc import options as declared
 from netcrc.cli import app
-from netcrc.cli.help import EXAMPLES, OPTION_GROUPS, SPELLINGS
+from netcrc.cli.building import SPELLINGS
 
 COMMANDS = typer.main.get_command(app).commands
 COUNTS = ("estimate", "537,152,80,34", "--resamples", 100)
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_help_has_each_option_once_and_an_example_that_parses(run, name, monkeypatch):
-    monkeypatch.setenv("NETCRC_BROWSER", sys.executable)
+def test_help_has_each_option_once_and_an_example_that_parses(run, name):
     text = run(name, "--help").out
     listed = [line.split()[0] for line in text.splitlines() if line.startswith("  --")]
     options = [option.opts[0] for option in COMMANDS[name].params if option.opts[0].startswith("--")]
     assert sorted(listed) == sorted([*options, "--help"])
-    for example in EXAMPLES[SPELLINGS.get(name, name)]:
+    for example in declared.COMMANDS[SPELLINGS.get(name, name)].examples:
         assert f"\n  {example}\n" in text
         _, command, *arguments = shlex.split(example)
         COMMANDS[command].make_context(command, arguments)
 
 
-def test_options_stand_in_their_groups_and_others_still_show(run, monkeypatch):
-    monkeypatch.setitem(OPTION_GROUPS, "app", {"Where": "port absent"})
-    _, grouped, others = run("app", "--help").out.replace("Other options:", "Where:").split("Where:")
-    assert ("--port" in grouped, "--no-browser" in grouped, "--no-browser" in others) == (True, False, True)
+def test_options_stand_in_their_groups_with_their_defaults(run):
+    group = run("analyse", "--help").out.partition("Intervals and chance:")[2].partition("Other options:")[0]
+    assert ("--seed" in group, "[default: 0.95]" in group, "--by" in group) == (True, True, False)
+
+
+def test_help_lists_every_command(run):
+    first_words = {line.split()[0] for line in run("--help").out.splitlines() if line.startswith("  ")}
+    assert first_words >= set(declared.COMMANDS)
 
 
 def test_help_loads_no_heavy_library():
