@@ -5,9 +5,8 @@ from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
 from netcrc.simulation.limits import number, whole_number
+from netcrc.survey.words import TICKED, TICKS
 from popsize.results import InputError
-
-_SWITCHES = {"": True, "yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
 def _amount(default: float, meaning: str, most: float = 1, least: float = 0) -> Any:
@@ -232,11 +231,11 @@ def read_habits(texts: Iterable[str]) -> dict[str, Any]:
 def _read_value(name: str, text: str) -> float | None:
     about = HABITS[name].metadata
     if about.get("switch"):
-        if text not in _SWITCHES:
+        if text not in TICKS:
             raise InputError(
                 f"--habit {name} is on or off.\nWrite --habit {name}=yes or --habit {name}=no.", option="habits"
             )
-        return _SWITCHES[text]
+        return not text or text in TICKED  # a bare name turns it on
     if about.get("whole") and text == "none":
         return None
     try:

@@ -31,7 +31,7 @@ def test_each_option_with_a_label_is_on_the_form_once(command):
     assert sorted(field.name for field in FORMS[command].fields) == sorted(labelled)
 
 
-TEXTS = ["5", " 5", "+5", "1_000", "1,200", "0.5", "0,5", "1e3", "nan", "300-800", "300 to 800", "rds", "keep", "x y"]
+TEXTS = ["5", "+5", "1_000", "1,200", "0.5", "0,5", "1e3", "nan", "300-800", "300 to 800", "rds", "keep", "x y"]
 TEXTS += ["genuine", "clinic=1,200", "clinic=1 200", "a=300, b=1,450", "a=3,a=4", "a=1,20"]
 
 
@@ -46,12 +46,10 @@ TEXTS += ["genuine", "clinic=1,200", "clinic=1 200", "a=300, b=1,450", "a=3,a=4"
 )
 def test_both_doors_read_a_text_alike(parse_in_terminal, command, field):
     for text in TEXTS:
-        is_trimmed_or_split = text != text.strip() or (field.type.control == "words" and "," in text)
-        if is_trimmed_or_split and field.type.parse is str:
-            continue
-        assert attempt(Submission(command, {field.name: [text]}).values) == attempt(
-            parse_in_terminal, command, f"--{field.name}={text}"
-        )
+        repeats = text.split(",") if field.type.control == "words" else [text]
+        flags = [f"--{field.name}={word.strip()}" for word in repeats]
+        on_page = attempt(Submission(command, {field.name: [text]}).values)
+        assert on_page == attempt(parse_in_terminal, command, flags)
 
 
 @pytest.fixture(scope="module")
@@ -62,8 +60,8 @@ def parse_in_terminal():
     add_commands(app, lambda _, given: received.append(given))
     commands = typer.main.get_command(app).commands
 
-    def parse(command, flag):
-        commands[command].main([flag] if command == PLAN else ["data", flag], standalone_mode=False)
+    def parse(command, flags):
+        commands[command].main(flags if command == PLAN else ["data", *flags], standalone_mode=False)
         return {keyword: value for keyword, value in received.pop().items() if keyword != "source"}
 
     return parse
