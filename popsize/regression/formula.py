@@ -47,14 +47,18 @@ def model_matrix(
     for name in columns_of(text):
         values = rows.column(name)
         if name == count:
-            raise InputError(f"The counts {name!r} are on both sides of the formula.\nRemove them from the right.")
+            raise InputError(
+                f"The counts {name!r} are on both sides of the formula.\nRemove them from the right.", option="formula"
+            )
         numeric = pd.api.types.is_numeric_dtype(values) and name not in as_levels
         columns[name] = rows.floats(name) if numeric else rows.levels(name, weight)
 
     widths = {factor: len(getattr(columns[used[0][0]], "categories", "1")) for factor, used in uses.items()}
     coefficients = sum(np.prod([float(widths.get(factor.expr, 1)) for factor in term.factors]) for term in terms)
     if not 0 < coefficients <= _MOST_TERMS:
-        raise InputError(f"The terms {text!r} give no coefficient, or over {_MOST_TERMS}.\nChange the formula.")
+        raise InputError(
+            f"The terms {text!r} give no coefficient, or over {_MOST_TERMS}.\nChange the formula.", option="formula"
+        )
     computed, as_written = _with_arithmetic_of_r(terms)
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
@@ -63,7 +67,8 @@ def model_matrix(
             design = np.ascontiguousarray(np.asarray(matrix, dtype=float).T)
     except (FormulaicError, ValueError, TypeError):  # their messages may quote the data
         raise InputError(
-            f"{rows.source}: the terms {text!r} cannot be computed.\nUse arithmetic only on columns of numbers."
+            f"{rows.source}: the terms {text!r} cannot be computed.\nUse arithmetic only on columns of numbers.",
+            option="formula",
         ) from None
 
     def written(name: object) -> str:

@@ -69,14 +69,22 @@ class CountOptions:
         options = dict.fromkeys(self.by, "by")
         if self.exposure:
             options[self.exposure] = "exposure"
-        if self.formula or self.inflation:
-            from popsize.regression.formula import columns_of, sides
+        if self.formula:
+            from popsize.regression.formula import sides
 
-            if self.formula:
-                options |= dict.fromkeys(columns_of(sides(self.formula)[1]), "formula")
-            if self.inflation:
-                options |= dict.fromkeys(columns_of(self.inflation.strip().removeprefix("~")), "inflation")
+            options |= _columns_in_terms(sides(self.formula)[1], "formula")
+        if self.inflation:
+            options |= _columns_in_terms(self.inflation.strip().removeprefix("~"), "inflation")
         return options
+
+
+def _columns_in_terms(terms: str, option: str) -> dict[str, str]:
+    from popsize.regression.formula import columns_of
+
+    try:
+        return dict.fromkeys(columns_of(terms), option)
+    except InputError as error:
+        raise InputError(*error.args, option=option) from None
 
 
 @dataclass(frozen=True, eq=False)

@@ -135,6 +135,7 @@ def test_the_command_that_is_shown_gives_the_same_result(run, write, tmp_path, m
         (SURVEY, SIMULATED_RDS, {"check": "district"}, "check"),
         (COUNTS, None, {}, "files"),
         (COUNTS, None, {"counts": "0:5,1:30,2:9"}, "drop-zeros"),
+        (COUNTS, REGISTER, {"formula": "visits ~ visits"}, "formula"),
         (COUNTS, REGISTER, {"formula": "times ~ age"}, "formula"),
         (COUNTS, REGISTER, {"formula": "visits ~ age +"}, "formula"),
         *((COUNTS, REGISTER, {name: "absent"}, name) for name in ("count", "unit", "weights", "by", "exposure")),
