@@ -143,7 +143,7 @@ def best_fit_findings(choice: BestFit) -> Iterator[Finding]:
         yield Finding(
             "lower_bound",
             "This is only a lower bound: the population may be larger than even the interval's upper limit.",
-            "Covariates that _explain who is seen more often can tighten it.",
+            "Covariates that explain who is seen more often can tighten it.",
             evidence={"closest": choice.closest, "p_value": choice.fit.p_value},
         )
     elif choice.unbounded_rival:

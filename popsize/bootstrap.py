@@ -62,7 +62,7 @@ class Resamples:
 def imputed_bootstrap(
     counts: Counts, estimator: Estimator, unseen: float, n_resamples: int, rng: np.random.Generator
 ) -> Resamples:
-    """Redraw the whole estimated population, drop those not seen, and estimate resampled_unseen."""
+    """Redraw the whole estimated population, drop those not seen, and estimate again."""
     return bootstrap(counts, estimator, unseen, n_resamples, rng, "imputed_bootstrap")
 
 
@@ -86,11 +86,9 @@ def bootstrap(
             imputed = estimator.bounds(draw(counts, imputed, rng))[1] - counts.n
         finite = np.isfinite(imputed)
         tables = draw(counts, np.where(finite, imputed, 0), rng)
-        winner, resampled_unseen = (
-            selection.choose(tables) if selection else (np.zeros(n_tables, int), estimator.unseen(tables))
-        )
-        least, most = estimator.bounds(tables, resampled_unseen)
-        return least, np.where(finite, most, np.inf), winner[~np.isnan(resampled_unseen)]
+        winner, f0 = selection.choose(tables) if selection else (np.zeros(n_tables, int), estimator.unseen(tables))
+        least, most = estimator.bounds(tables, f0)
+        return least, np.where(finite, most, np.inf), winner[~np.isnan(f0)]
 
     parts = [batch(n_tables) for n_tables in ([n_resamples] if urn else batches(counts, n_resamples))]
     least, most, winners = map(np.concatenate, zip(*parts, strict=True))

@@ -84,7 +84,7 @@ Models: TypeAlias = str | RatioModel | Sequence[str | RatioModel] | None
 
 @dataclass(frozen=True, eq=False)
 class RatioFit:
-    """One model on any n_ratios of tables, which are the last axes here. NaN where the ratios are too few."""
+    """One model on any number of tables, which are the last axes here. NaN where the ratios are too few."""
 
     counts: Counts
     model: RatioModel
