@@ -17,8 +17,6 @@ import popsize
 ROOT = Path(__file__).parents[1]
 api = SimpleNamespace(**runpy.run_path(ROOT / "docs" / "make_api.py"))
 MODULES = [netcrc, netcrc.populations, popsize, popsize.datasets]
-# The docstrings of these are not complete yet.
-UNDOCUMENTED = ("Analysis", "Share", "Share.to_dict", "Share.to_row", "Survey")
 
 
 def public_objects():
@@ -59,7 +57,7 @@ def gaps(thing):
     return faults
 
 
-@pytest.mark.parametrize("thing", [thing for thing in PUBLIC if PUBLIC[thing] not in UNDOCUMENTED], ids=PUBLIC.get)
+@pytest.mark.parametrize("thing", PUBLIC, ids=PUBLIC.get)
 def test_a_docstring_has_every_parameter_and_an_example(thing):
     assert gaps(thing) == []
 

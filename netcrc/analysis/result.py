@@ -33,23 +33,37 @@ class Analysis(Reportable):
     survey : Description
         The numbers of participants, seeds, nominations and matches.
     recommended : Estimate
-        The size to report. `why` says in a sentence where it comes from.
+        The size to report.
+    why : str
+        Where it comes from, in a sentence.
     findings : tuple of Finding
         What to know before using any of the figures, the warnings first.
     wrong_codes : CodeQuality or None
         The rate of wrong codes, and the size at other rates.
     shares : tuple of Share
-        The recommended share of each level of each trait. `traits` has all else about them.
+        The recommended share of each level of each trait.
+    traits : tuple of TraitAnalysis
+        For each trait, the shares by the other methods, and how recruitment mixed.
     strata : Strata or None
         The groups of `by`, each with its size and its shares.
     multipliers : tuple of Multiplier
         A size from each multiplier.
     piatek : Estimate
-        The size by the rule of Piatek and Böhning (2023). `piatek_table` and `piatek_why` say what the rule chose.
+        The size by the rule of Piatek and Böhning (2023).
+    piatek_table, piatek_why : str
+        The capture table that the rule chose, and why.
     network_estimates : tuple of Estimate
-        The calibrated, cross-tree and successive sampling sizes. `successive_sampling` has that one's posterior.
+        The calibrated, cross-tree and successive sampling sizes.
+    successive_sampling : Successive or None
+        The prior and the posterior of the last.
     tables : dict
         For each of the three capture tables, its frequencies, estimates and diagnostics.
+    times_named : Captures
+        How often participants and others were named.
+    dependence : TwoByTwo
+        Taking part against being named, with the odds ratio.
+    recruitment : Recruitment or None
+        What came of each seed.
     stability : Stability
         How the size moved as participants came in, and how it moves without each tree.
     provenance : dict

@@ -31,8 +31,12 @@ class Share:
         How many people in the population have this level.
     participants, answers : int or None
         How many participants have this level, and how many are in the denominator.
-    design_effect : float or None
-        The share's variance over that from a random sample of as many answers.
+    standard_error, design_effect : float or None
+        The design effect is the share's variance over that from a random sample of as many answers.
+    interval, confidence_level, n_resamples : str, float, int
+        How the interval was made.
+    seed, version : int, str
+        What repeats the estimate.
     weights : numpy.ndarray or None
         One for each participant, in the order in which the file first mentions them. The share is the weighted mean
         of those who answered. RDS-I and HCG estimate whole levels, so they weigh each level as one.
@@ -71,11 +75,25 @@ class Share:
         return f"<Share {self.trait} = {self.level}: {self}>"
 
     def to_dict(self) -> dict[str, Any]:
-        """The share as strict JSON holds it."""
+        """The share as strict JSON holds it.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> netcrc.Share(trait="hiv", level="positive", method="sample", share=0.2).to_dict()["share"]
+        0.2
+        """
         return plain(self)
 
     def to_row(self) -> dict[str, Any]:
-        """The share as a row of a table. Its `people` need a row of their own."""
+        """The share as a row of a table. Its `people` need a row of their own.
+
+        Examples
+        --------
+        >>> import netcrc
+        >>> netcrc.Share(trait="hiv", level="positive", method="sample", share=0.2).to_row()["share"]
+        0.2
+        """
         names = [column.name for column in fields(self) if APART not in column.metadata and column.name != "people"]
         return {name: getattr(self, name) for name in names}
 

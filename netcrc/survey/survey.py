@@ -18,23 +18,41 @@ BY_PARTICIPANT = ("recruiter", "degree", "check", "has_code", "date")
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Survey:
-    """Who took part, and whom each of them named.
+    """Who took part, and whom each of them named. It holds no identifier.
 
-    The participants are people 0 to `participants - 1`, in the order in which they came; the people who
-    were only named follow, without gaps. Participant `nominator[i]` named `nominee[i]`: never themselves,
-    and nobody twice. `recruiter` (-1 for a seed) and `degree` (NaN if not given) have one entry a
-    participant, or are None. `groupings` has each column that could stratify, or the reason why it cannot.
+    The participants are people 0 to `participants - 1`, in the order of the file. The people who were only named
+    follow, without gaps.
 
-    With a `collision_rate`, the chance that two people share a code, the numbers stand for codes. Participant
-    i is then named as `code[i]`, the first participant with that code, and a list may hold any code twice.
-
-    Three more arrays go by participant. `check` is the check question: 1 where the code that a recruit gave for
-    their recruiter is the recruiter's own, 0 where it is another, and NaN where either is lacking. `has_code` is
-    False for a participant with no own code, and None if all have one. `date` is the time of the interview, in
-    days from the first, or NaN.
-
-    `near_duplicates` has pairs of people whose codes are nearly the same; chance explains `near_by_chance` of them.
-    `how_read` says in one line how the files were read: the tool, the layout and the column for each role.
+    Attributes
+    ----------
+    participants : int
+        How many took part.
+    nominator, nominee : numpy.ndarray
+        Participant `nominator[i]` named `nominee[i]`: never themselves, and nobody twice.
+    recruiter, degree : numpy.ndarray or None
+        By participant. A seed's recruiter is -1, and a degree that was not given is NaN.
+    collision_rate, collision_rate_estimated : float or None, bool
+        The chance that two people share a code, and whether the participants' own codes gave it. With a rate, the
+        numbers stand for codes, and a list may hold any code twice.
+    code : numpy.ndarray or None
+        With a rate, participant i is named as `code[i]`, the first participant with that code.
+    check : numpy.ndarray or None
+        The check question: 1 where the code that a recruit gave for their recruiter is the recruiter's own, 0 where
+        it is another, and NaN where either is lacking.
+    has_code : numpy.ndarray or None
+        False for a participant with no own code. None if all have one.
+    date : numpy.ndarray or None
+        The time of the interview, in days from the first, or NaN.
+    near_duplicates, near_by_chance : numpy.ndarray, int
+        Pairs of people whose codes are nearly the same, and how many of them chance explains.
+    groupings : dict
+        Each column that could be a group or a trait, or the reason why it cannot.
+    findings : tuple of Finding
+        What was noticed or changed in reading.
+    source, how_read : str or None
+        The file's name, and in one line how it was read: the tool, the layout and the column for each role.
+    columns : dict
+        The headings for each role.
     """
 
     participants: int
