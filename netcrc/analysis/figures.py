@@ -15,7 +15,7 @@ from netcrc.size.wrong_codes import given_rate
 from netcrc.survey import DesignKind, Survey
 from netcrc.survey.captures import TableName
 from netcrc.survey.columns import find_level
-from netcrc.weighting.design import design_of, review_survey
+from netcrc.weighting.design import design_of, review_degrees, review_survey
 from popsize.bootstrap import Settings
 from popsize.distribution import LARGEST_SIZE, SizeDistribution
 from popsize.results import Estimate, InputError, NotEstimable, counted, warnings_first
@@ -86,8 +86,10 @@ def estimate_size(
     settings = Settings.checked(confidence_level, n_resamples, rng)
     rate = None if wrong_codes is None else given_rate(wrong_codes)
     options = SizeOptions(settings, rate, prior_median, degree_weights, table, family)
-    size = size_by(method, survey, design_of(survey, design), options)
-    return replace(size.required(), findings=warnings_first([*size.findings, *review_survey(survey, design)]))
+    survey_design = design_of(survey, design)
+    size = size_by(method, survey, survey_design, options)
+    findings = [*size.findings, *review_survey(survey, survey_design, design)]
+    return replace(size.required(), findings=warnings_first(findings))
 
 
 def estimate_share(
@@ -168,7 +170,8 @@ def estimate_share(
     share = shares_by(method, survey_design, levels, population.distribution, confidence_level)[number]
     if share.reason:
         raise NotEstimable(share.reason)
-    findings = [*review_trait(survey, levels), *bottleneck(survey_design, levels), *review_design(survey_design)]
+    findings = [*review_trait(survey, levels), *bottleneck(survey_design, levels)]
+    findings += [*review_design(survey_design), *review_degrees(survey_design)]
     if not share.participants:
         findings.insert(0, level_not_found(levels, number))
     return replace(share, people=people_with(share, population.estimate), findings=warnings_first(findings))

@@ -170,7 +170,10 @@ def analyse(
         *(() if from_degrees is whole.size else from_degrees.findings),
         *review_rule(rule.estimate, captures.table(rule.table), dependence, survey_design.kind),
     ]
-    findings += [*review_survey(survey, design), *(replace(finding, detail=True) for finding in about_rivals)]
+    findings += [
+        *review_survey(survey, survey_design, design),
+        *(replace(finding, detail=True) for finding in about_rivals),
+    ]
 
     # Parts of the pooled survey say nothing of a sum of sites.
     code_quality = overlap.wrong_codes

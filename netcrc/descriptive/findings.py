@@ -25,15 +25,9 @@ def count_unanswered(survey: Survey, trait: str) -> dict[str, int]:
 def review_design(design: Design) -> Iterator[Finding]:
     if design.kind != "rds":
         return
-    reported, degree = design.reported_degree, design.positive_degree
-    if reported is None or degree is None:
+    if not design.has_degrees:
         message = "With no degrees, a share is too high for any trait that sociable people have more often."
         yield Finding("shares_without_degrees", message, "Name the column of degrees with --degree.")
-    elif mended := int((degree != reported).sum()):
-        median = np.median(reported[reported > 0])
-        message = f"For shares, {counted(mended, 'missing or zero degree')} became the median degree, {median:g}."
-        advice = "Correct them from the questionnaires if you can."
-        yield Finding("degrees_mended", message, advice, "note", {"count": mended})
     if not design.linked:
         message = "With no recruiters known, the shares' intervals assume a design effect of 2, and may be too narrow."
         yield Finding("shares_without_trees", message, "Name the recruiters' column with --recruiter.")

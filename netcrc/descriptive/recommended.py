@@ -129,8 +129,8 @@ def spread_terms(design: Design, levels: Levels, weights: Floats) -> dict[str, F
 
 def _degree_terms(design: Design, levels: Levels, size: float | None) -> tuple[Floats, float]:
     """The log of how many others each participant stands for by Gile's weights, and how surely the levels differ."""
-    degree = design.positive_degree
-    if degree is None:
+    degree = design.degree
+    if not design.has_degrees:
         return np.zeros(design.participants), 0.0
     if size is None:
         log_weights = log_others = -np.log(degree)

@@ -86,10 +86,9 @@ def _trees_by_size(design: Design) -> list[Ints]:
 def _differential_activity(design: Design, levels: Levels, level: int) -> float | None:
     has = levels.level == level
     lacks = levels.counted & ~has
-    degree = design.positive_degree
-    if degree is None or not has.any() or not lacks.any():
+    if not design.has_degrees or not has.any() or not lacks.any():
         return None
-    return float(np.mean(1 / degree[lacks]) / np.mean(1 / degree[has]))
+    return float(np.mean(1 / design.degree[lacks]) / np.mean(1 / design.degree[has]))
 
 
 def _course(levels: Levels, weights: Floats, participants: Ints) -> Course:

@@ -145,10 +145,10 @@ def _estimator(method: str, design: Design, levels: Levels, has_size: bool) -> C
     """From the counts and the population sizes of some resamples to their shares."""
     if method == "sample":
         return lambda counts, sizes: standard.weighted(counts, levels, 1.0)
-    degree, recruiter = design.positive_degree, design.recruiter
+    degree, recruiter = design.degree, design.recruiter
     if design.kind != "rds":
         raise NotEstimable("it needs a respondent-driven sample")
-    if degree is None:
+    if not design.has_degrees:
         raise NotEstimable("it needs the participants' degrees")
     if method in _FROM_SIZE and not has_size:
         raise NotEstimable(NO_SIZE)
@@ -177,12 +177,12 @@ def _require_mixing(design: Design, levels: Levels) -> None:
 
 
 def _standard_weights(method: str, design: Design, levels: Levels, points: Floats, size: float | None) -> Floats:
-    if method == "sample" or design.positive_degree is None:
+    if method == "sample" or not design.has_degrees:
         weights = np.ones(design.participants)
     elif method == "rds_ii":
-        weights = 1 / design.positive_degree
+        weights = 1 / design.degree
     elif method == "successive_sampling":
-        weights = gile_weights(np.ones(design.participants), design.positive_degree, np.array(size))
+        weights = gile_weights(np.ones(design.participants), design.degree, np.array(size))
     else:
         weights = np.where(levels.counted, (points / levels.holders)[levels.level], 1 / levels.holders.sum())
     return weights * (size or design.participants) / weights.sum()

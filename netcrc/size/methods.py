@@ -114,7 +114,7 @@ def size_by(method: str, survey: Survey, design: Design, options: SizeOptions) -
 
 
 def _recommended(survey: Survey, design: Design, options: SizeOptions) -> Size:
-    if design.nominations or design.kind != "rds" or design.reported_degree is None:
+    if design.nominations or design.kind != "rds" or not design.has_degrees:
         return size_by(calibrated.METHOD, survey, design, options)
     size = size_by(successive.METHOD, survey, design, options)
     why = "With no names, the size is estimated from how the degrees fall as recruitment goes on."

@@ -240,16 +240,16 @@ def successive_size(survey: Survey, design: Design, options: SizeOptions) -> Siz
         )
     if design.kind != "rds":
         raise NotEstimable("it needs a respondent-driven sample")
-    if survey.degree is None or np.isnan(survey.degree).all():
+    if not design.has_degrees:
         raise NotEstimable("it needs the participants' degrees")
     if prior_median is None:
         raise NotEstimable("it needs a guess at the size, given by --prior-median")
 
     order, as_filed = arrival_order(survey)
-    degrees = _usable_degrees(survey.degree)
+    degrees = np.clip(np.rint(design.degree), 1, LARGEST_DEGREE).astype(np.int64)
     prior = SizePrior(participants, float(prior_median))
     draws = posterior(degrees[order], prior, np.random.default_rng(options.settings.seed))
-    changed_degrees = int((degrees != survey.degree).sum())
+    changed_degrees = int((degrees != design.degree).sum())
     shown = Successive(
         estimate=_estimate(draws, options.settings),
         prior_median=prior.median,
@@ -263,11 +263,6 @@ def successive_size(survey: Survey, design: Design, options: SizeOptions) -> Siz
     lower, median, upper = np.quantile(shown.posterior, [0, 0.5, 1]).tolist()
     distribution = SizeDistribution.between(lower, median, upper, 0.95, participants)
     return Size(estimate=shown.estimate, distribution=distribution, findings=shown.findings, posterior=shown)
-
-
-def _usable_degrees(reported: Floats) -> Ints:
-    filled_in = np.where(np.isnan(reported), np.nanmedian(reported), reported)
-    return np.clip(np.rint(filled_in), 1, LARGEST_DEGREE).astype(np.int64)
 
 
 def _estimate(draws: Posterior, settings: Settings) -> Estimate:
@@ -306,8 +301,8 @@ def _review_posterior(prior: SizePrior, draws: Posterior) -> Iterator[Finding]:
 def _review_input(changed_degrees: int, as_filed: bool) -> Iterator[Finding]:
     if changed_degrees:
         message = (
-            f"Successive sampling changed {counted(changed_degrees, 'degree')}: a missing one to the median, "
-            f"and the others to whole numbers from 1 to {LARGEST_DEGREE}."
+            f"Successive sampling changed {counted(changed_degrees, 'degree')} "
+            f"to whole numbers from 1 to {LARGEST_DEGREE}."
         )
         yield Finding("degrees_adjusted", message, severity="note", evidence={"count": changed_degrees})
     if not as_filed:

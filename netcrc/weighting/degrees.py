@@ -2,25 +2,21 @@
 
 import numpy as np
 
-from popsize.arrays import Floats, Ints
+from netcrc.survey import DesignKind
+from popsize.arrays import Floats
 
 _MOST_STEPS, _TOLERANCE = 60, 1e-5
 
 
-def mend_degrees(reported: Floats | None, ties_shown: Ints) -> Floats:
-    """A missing degree is the number of ties that the survey shows, scaled up as for the other participants."""
-    if reported is None or np.isnan(reported).all():
-        return ties_shown.astype(np.float64)
-    given = ~np.isnan(reported)
-    scale = reported[given].sum() / max(ties_shown[given].sum(), 1)
-    return np.where(given, reported, np.rint(ties_shown * scale))
+def mend_degrees(reported: Floats | None, kind: DesignKind) -> Floats | None:
+    """The one rule: a missing degree becomes the median of the others. None if nobody gave one.
 
-
-def positive_degrees(reported: Floats | None) -> Floats | None:
-    """A degree that is missing or zero becomes the median of the others. None if nobody gave one."""
-    if reported is None or not (reported > 0).any():
+    Under RDS a zero is missing too, since nobody is reached without a tie. In a random sample it is an answer.
+    """
+    if reported is None:
         return None
-    return np.where(reported > 0, reported, np.median(reported[reported > 0]))
+    given = reported > 0 if kind == "rds" else reported >= 0
+    return np.where(given, reported, np.median(reported[given])) if given.any() else None
 
 
 def inclusion_probability(degree: Floats, scale: Floats | float) -> Floats:

@@ -1,5 +1,6 @@
 """The design: a survey as every estimator takes it, with its trees, its order, usable degrees and its resamples."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import get_args
@@ -9,9 +10,9 @@ import numpy as np
 from netcrc.survey import SEED, DesignKind, Survey, trace_recruitment
 from netcrc.survey.keys import contains, distinct, occurrences
 from netcrc.weighting.bootstrap import tree_bootstrap
-from netcrc.weighting.degrees import mend_degrees, positive_degrees
+from netcrc.weighting.degrees import mend_degrees
 from popsize.arrays import Bools, Floats, Ints, sum_by
-from popsize.results import Finding, InputError, choose
+from popsize.results import Finding, InputError, choose, counted
 
 _SMOOTHING = 2  # a neighbourhood reaches this many ties far
 _PRIOR_NAMES = 0.5  # a neighbourhood with few names is taken to be like the whole survey
@@ -45,6 +46,7 @@ class Design:
 
     Under SRS, and without recruiters, each participant is a tree. `links` counts recruiter and recruits. `order` has
     the participants as they were interviewed, and `order_source` says in words how that is known.
+    A `degree` that was not given is mended. If nobody gave one, it is the number of ties that the survey shows.
 
     `nominator` and `nominee` hold the free nominations: those that do not stand for the participant's recruiter or for
     one of their recruits. `listed` has the sorted keys of all nominations, free or not, among the `observed` codes.
@@ -58,7 +60,7 @@ class Design:
     order: Ints
     order_source: str
     degree: Floats
-    reported_degree: Floats | None
+    degree_given: Bools
     code: Ints
     has_code: Bools
     observed: int
@@ -77,14 +79,14 @@ class Design:
     def nominations(self) -> int:
         return len(self.listed)
 
+    @property
+    def has_degrees(self) -> bool:
+        return bool(self.degree_given.any())
+
     @cached_property
     def linked(self) -> bool:
         """Whether anyone is known to have recruited another."""
         return bool(self.links.any())
-
-    @cached_property
-    def positive_degree(self) -> Floats | None:
-        return positive_degrees(self.reported_degree)
 
     @cached_property
     def list_length(self) -> Ints:
@@ -138,6 +140,7 @@ def design_of(survey: Survey, kind: DesignKind | None = None, n_resamples: int =
     earlier_repeats = np.arange(len(listed)) - np.searchsorted(listed, listed)
     is_free = earlier_repeats >= occurrences(listed, linked)
     nominator, nominee = np.divmod(listed[is_free], observed)
+    mended, ties_shown = mend_degrees(survey.degree, kind), links + np.bincount(nominator, minlength=participants)
     order, order_source = _interview_order(survey)
     return Design(
         kind=kind,
@@ -147,8 +150,8 @@ def design_of(survey: Survey, kind: DesignKind | None = None, n_resamples: int =
         links=links,
         order=order,
         order_source=order_source,
-        degree=mend_degrees(survey.degree, links + np.bincount(nominator, minlength=participants)),
-        reported_degree=survey.degree,
+        degree=ties_shown.astype(np.float64) if mended is None else mended,
+        degree_given=np.zeros(participants, dtype=bool) if mended is None else mended == survey.degree,
         code=code,
         has_code=np.ones(participants, dtype=bool) if survey.has_code is None else survey.has_code,
         observed=observed,
@@ -161,10 +164,20 @@ def design_of(survey: Survey, kind: DesignKind | None = None, n_resamples: int =
     )
 
 
-def review_survey(survey: Survey, kind: DesignKind | None) -> tuple[Finding, ...]:
-    """What bears on any estimate. `kind` is the design that the user gave."""
-    assumed = kind is None and survey.recruiter is None and bool(survey.columns)
-    return (_DESIGN_ASSUMED, *survey.findings) if assumed else survey.findings
+def review_survey(survey: Survey, design: Design, declared: DesignKind | None) -> Iterator[Finding]:
+    """What bears on any estimate. `declared` is the design that the user gave."""
+    if declared is None and survey.recruiter is None and survey.columns:
+        yield _DESIGN_ASSUMED
+    yield from survey.findings
+    yield from review_degrees(design)
+
+
+def review_degrees(design: Design) -> Iterator[Finding]:
+    if design.has_degrees and (mended := design.degree[~design.degree_given]).size:
+        lacking = counted(len(mended), "missing or zero degree" if design.kind == "rds" else "missing degree")
+        message = f"{lacking} became the median degree, {mended[0]:g}."
+        advice = "Correct them from the questionnaires if you can."
+        yield Finding("degrees_mended", message, advice, "note", {"count": len(mended)})
 
 
 def arrival_order(survey: Survey) -> tuple[Ints, bool]:

@@ -240,8 +240,7 @@ def _lists(design: Design, calibrated: Calibrated) -> Iterator[Finding]:
         )
     length, share = design.nominations / design.participants, share_listed(design)
     if length < _SHORT:
-        has_degrees = design.reported_degree is not None and not np.isnan(design.reported_degree).all()
-        of_degree = f", {share:.0%} of those whom people say they know" if has_degrees else ""
+        of_degree = f", {share:.0%} of those whom people say they know" if design.has_degrees else ""
         yield Finding(
             "short_lists",
             f"Short lists: {length:.1f} names on average{of_degree}. If the same people are always left off, "

@@ -7,7 +7,7 @@ import numpy as np
 from netcrc.size.calibrated.summaries.ratios import Values, dispersion, mean, spread, together
 from netcrc.survey import SEED
 from netcrc.survey.keys import contains, spans
-from netcrc.weighting.degrees import inclusion_probability
+from netcrc.weighting.degrees import gile_weights
 from netcrc.weighting.design import Design
 from popsize.arrays import Floats, Ints
 
@@ -20,12 +20,9 @@ def degree_weights(design: Design, size: float) -> Floats:
     """Summing to 1: equal under SRS, and those of successive sampling from this many people under RDS."""
     if design.kind == "srs":
         return np.full(design.participants, 1 / design.participants)
-    degree, size = np.maximum(design.degree, 1), max(size, 1.05 * design.participants)
-    scale = size / (1 / degree).sum()
-    for _ in range(6):
-        people_behind = 1 / inclusion_probability(degree, scale)
-        scale *= size / people_behind.sum()
-    return people_behind / people_behind.sum()
+    size = max(size, 1.05 * design.participants)
+    weights = gile_weights(np.ones(design.participants), np.maximum(design.degree, 1), np.array(size))
+    return weights / weights.sum()
 
 
 def unevenness(degree: Floats, weights: Floats) -> float:
@@ -36,12 +33,12 @@ def unevenness(degree: Floats, weights: Floats) -> float:
 
 
 def _degrees(design: Design, weights: Floats) -> Values:
-    degree, reported = design.degree, design.reported_degree
+    degree = design.degree
     log_degree = np.log1p(degree)
     mean_degree, mean_log = float(weights @ degree), float(weights @ log_degree)
     centred = log_degree - mean(log_degree, weight=0)
     return {
-        "degree_given": 0.0 if reported is None else mean(~np.isnan(reported), weight=0),
+        "degree_given": mean(design.degree_given, weight=0),
         "degree": math.log1p(mean_degree),
         "degree_gap": math.log1p(mean_degree) - mean_log,
         "degree_spread": math.sqrt(weights @ (log_degree - mean_log) ** 2),
