@@ -47,6 +47,10 @@ class Survey:
         Pairs of people whose codes are nearly the same, and how many of them chance explains.
     groupings : dict
         Each column that could be a group or a trait, or the reason why it cannot.
+    numbers : dict
+        Each column that holds a number for each participant, with NaN for no answer.
+    parts : tuple of Part
+        If it was read with a `site` or a `round`: each site in each round, in sorted order. Nobody is in two of them.
     findings : tuple of Finding
         What was noticed or changed in reading.
     source, how_read : str or None
@@ -69,6 +73,8 @@ class Survey:
     near_duplicates: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     near_by_chance: int = 0
     groupings: Mapping[str, Grouping | str] = field(default_factory=dict)
+    numbers: Mapping[str, Floats] = field(default_factory=dict)
+    parts: "tuple[Part, ...]" = ()
     findings: tuple[Finding, ...] = ()
     source: str | None = None
     how_read: str | None = None
@@ -105,6 +111,20 @@ class Survey:
             f"<Survey ({self.design.upper()}): {counted(self.participants, 'participant')}, "
             f"{counted(len(self.nominee), 'nomination')}, {counted(self.observed, 'person', 'people')} seen>"
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One site in one round. `members` marks its participants in the whole study, and `survey` is theirs alone.
+
+    That survey has its own collision rate, near-duplicates and findings. Its participants are in the same order as in
+    the whole, which alone has the `groupings` and `numbers`.
+    """
+
+    site: str | None
+    round: str | None
+    members: Bools
+    survey: Survey
 
 
 def number_people(own_codes: Ints, named: Ints) -> tuple[Ints, Ints]:
@@ -152,5 +172,7 @@ def subset(survey: Survey, kept: Bools) -> Survey:
         code=None if survey.code is None else code,
         near_duplicates=survey.near_duplicates[:0],
         groupings={},
+        numbers={},
+        parts=(),
         findings=(),
     )
