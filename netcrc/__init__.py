@@ -4,8 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from netcrc.analysis import Analysis, analyse, estimate_share, estimate_size
+    from netcrc.analysis import Analysis, analyse, estimate_mean, estimate_share, estimate_size
     from netcrc.counts import CountAnalysis, analyse_counts
+    from netcrc.descriptive.means import Mean
     from netcrc.descriptive.result import Share
     from netcrc.planning import Plan, plan_survey
     from netcrc.reading import read_survey
@@ -27,6 +28,7 @@ __all__ = [
     "Estimate",
     "Finding",
     "InputError",
+    "Mean",
     "Network",
     "NotEstimable",
     "Plan",
@@ -38,6 +40,7 @@ __all__ = [
     "analyse",
     "analyse_counts",
     "diagnose_trace",
+    "estimate_mean",
     "estimate_share",
     "estimate_size",
     "plan_survey",
@@ -61,6 +64,7 @@ _HOMES = {
     "NotEstimable": "popsize",
     "Plan": "netcrc.planning",
     "ReportingErrors": "netcrc.simulation.habits",
+    "Mean": "netcrc.descriptive.means",
     "Share": "netcrc.descriptive.result",
     "StudyResult": "netcrc.studies",
     "Survey": "netcrc.survey",
@@ -68,6 +72,7 @@ _HOMES = {
     "analyse": "netcrc.analysis",
     "analyse_counts": "netcrc.counts",
     "diagnose_trace": "netcrc.simulation.ergm.diagnostics",
+    "estimate_mean": "netcrc.analysis",
     "estimate_share": "netcrc.analysis",
     "estimate_size": "netcrc.analysis",
     "plan_survey": "netcrc.planning",

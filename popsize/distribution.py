@@ -50,6 +50,8 @@ class SizeDistribution:
 
     def estimate(self, method: str, interval: str, confidence_level: float | None) -> Estimate:
         point = Estimate(method=method, family=None, size=self.size)
+        if self.below == self.above == 0:
+            return replace(point, lower=self.size, upper=self.size)
         if confidence_level is None:
             return point
         reach = float(t_quantiles(np.array((1 + confidence_level) / 2)))

@@ -251,7 +251,7 @@ def plain(value: Any) -> Any:
     """A result as dictionaries and lists, with None for infinities, which strict JSON lacks."""
     if is_dataclass(value):
         names = [part.name for part in fields(value) if APART not in part.metadata]
-        return {name: plain(getattr(value, name)) for name in names}
+        return {name.removesuffix("_"): plain(getattr(value, name)) for name in names}  # from_ is written from
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):

@@ -1,25 +1,37 @@
-"""Groups: the one recommended size, split by their estimated shares."""
+"""Groups: the one recommended size split by their estimated shares, the figures within each, and their differences."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
-from netcrc.analysis.sites import Site, overall_shares, shares_in, sightings_by
+from netcrc.analysis.descriptions import Descriptions, Step, describe, people_in, shares_in, without_small_cells
+from netcrc.analysis.questions import Questions
+from netcrc.analysis.sites import Site
+from netcrc.analysis.splitting import sightings_by
+from netcrc.descriptive.combining import Difference, difference, moved_to, value_of
 from netcrc.descriptive.findings import bottleneck
-from netcrc.descriptive.result import Share, people_with
+from netcrc.descriptive.means import Mean
+from netcrc.descriptive.result import Share, scaled
 from netcrc.size.frequency import stratified_chao
 from netcrc.survey import Grouping, Survey
-from netcrc.survey.columns import FEWEST_SHOWN, Levels
+from netcrc.survey.columns import Levels
+from netcrc.survey.domains import Condition, Domain
+from netcrc.survey.groups import REST
 from netcrc.survey.keys import runs
 from netcrc.weighting.design import Design
-from popsize.arrays import Floats, Ints, sum_by
+from popsize.arrays import Bools, Floats, Ints, sum_by
 from popsize.results import Estimate, Finding, counted
+
+_MOST_IN_PAIRS = 6  # more groups are each compared with the one that has the most participants
+_RAKING_STEPS = 200
+_HIGHEST_CORRELATION = 0.5  # with a few seeds, the resamples can show more than there is
 
 
 @dataclass(frozen=True)
 class Stratum:
-    """One group: its `share` of the population, its size, and the `shares` of the traits within it.
+    """One group: its `share` of the population, its size, and the `shares`, `means` and `cascade` within it.
 
     `observed` counts its participants, and its part of the others by who named them. `own_share` is the part of its
     matches that are with its own participants' lists: 1 if no tie leaves it. `findings` bear on its size.
@@ -33,6 +45,8 @@ class Stratum:
     findings: tuple[Finding, ...]
     share: Share | None = None
     shares: tuple[Share, ...] = ()
+    means: tuple[Mean, ...] = ()
+    cascade: tuple[Step, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,68 +59,145 @@ class Strata:
     shared: int
     sites: int = 1
     stratified_chao: Estimate | None = None
+    differences: tuple[Difference, ...] = ()
 
 
 def stratify(
-    whole: Site, sites: Sequence[Site], by: str, groups: Grouping, traits: Sequence[Levels], level: float | None
+    survey: Survey,
+    design: Design,
+    sites: Sequence[Site],
+    total: Estimate,
+    by: str,
+    groups: Grouping,
+    questions: Questions,
+    overall: Descriptions,
+    level: float | None,
 ) -> tuple[Strata, tuple[Finding, ...]]:
     """`level` is that of confidence."""
-    levels, is_split = Levels(by, groups.labels, groups.members), len(sites) > 1
-    observed, shared = _share_out(whole.survey, groups)
-    own_shares = _own_shares(whole.design, groups)
-    shares, sizes = overall_shares(whole, sites, levels, level), _sizes_within_sites(sites, levels, level)
-    about_split = (*(() if is_split else bottleneck(whole.design, levels)), *_in_several(shared))
+    levels = Levels(by, groups.labels, groups.members)
+    conditions = [Condition(levels, group) for group in levels.numbers]
+    within = [describe(sites, questions, level, condition) for condition in conditions]
+    if design.kind == "rds":
+        within = _raked(within, overall)
+    within = list(map(without_small_cells, within))
+    differences = tuple(_differences(sites, levels, questions, within))
+
+    observed, shared = _share_out(survey, design, groups)
+    own_shares, shares = _own_shares(design, groups), shares_in(sites, levels, Domain(), level)
+    about_split = (*(bottleneck(design, levels) if len(sites) == 1 else ()), *_in_several(shared))
     strata = []
-    for group, label in enumerate(groups.labels):
-        members, size = groups.members == group, sizes.get(group, shares[group].people)
-        assert size is not None
-        site = next((site for site in sites if site.members[members].all()), whole)
-        within = [share for trait in traits for share in shares_in(site, trait, level, among=members)]
+    for group, (condition, figures) in enumerate(zip(conditions, within, strict=True)):
+        size = people_in(sites, Domain((condition,)), level)
+        site = next((site for site in sites if len(sites) > 1 and site.members[condition.met].all()), None)
         stratum = Stratum(
-            label=label,
-            participants=int(members.sum()),
+            label=groups.labels[group],
+            participants=int(condition.met.sum()),
             observed=round(observed[group]),
             own_share=float(own_shares[group]),
             estimate=size,
-            findings=about_split if site is whole else site.size.findings,
+            findings=site.size.findings if site else about_split,
             share=replace(shares[group], people=size),
-            shares=tuple(_fit_to_show(share, size) for share in within),
+            shares=tuple(replace(share, weights=None) for share in figures.shares),
+            means=figures.means,
+            cascade=figures.cascade,
         )
         strata.append(stratum)
-    chao = stratified_chao(whole.survey, groups, whole.design.kind, level)
-    result = Strata(by, tuple(strata), whole.size.estimate, shared, len(sites), chao)
-    return result, (*groups.findings, *about_split, *(_about_sites(sites, levels) if is_split else ()))
+    chao = stratified_chao(survey, groups, design.kind, level)
+    return Strata(by, tuple(strata), total, shared, len(sites), chao, differences), (*groups.findings, *about_split)
 
 
-def _sizes_within_sites(sites: Sequence[Site], groups: Levels, level: float | None) -> dict[int, Estimate]:
-    """For each group that lies within one site, its part of that site's size."""
-    sizes: dict[int, Estimate] = {}
-    for site in sites:
-        holders = groups.of(site.members).holders
-        inside = np.flatnonzero(holders == groups.holders).tolist()
-        if np.count_nonzero(holders) == 1:
-            sizes |= dict.fromkeys(inside, site.size.estimate)
-        elif len(sites) > 1:
-            shares = shares_in(site, groups, level)
-            sizes |= {group: people_with(shares[group], site.size.estimate) for group in inside}
-    return sizes
+def _raked(within: Sequence[Descriptions], overall: Descriptions) -> list[Descriptions]:
+    """The groups' people at each level are made to add up to those of the whole, and still to each group's own.
+
+    They do not quite by themselves, as the weights for a trait are not those for the groups.
+    """
+    shares = [list(of_group.shares) for of_group in within]
+    for trait in dict.fromkeys(share.trait for share in overall.shares):
+        columns = [column for column, share in enumerate(overall.shares) if share.trait == trait]
+        rows = [row for row in shares if row[columns[0]].answers]
+        by_level = _people([overall.shares], columns)[0]
+        table = _raked_table(_people(rows, columns), by_level)
+        for row, people in zip(rows, table, strict=False):
+            for column, in_cell in zip(columns, people.tolist(), strict=True):
+                share = row[column]
+                row[column] = replace(moved_to(share, in_cell / people.sum()), people=scaled(share.people, in_cell))
+    return [replace(of_group, shares=tuple(row)) for of_group, row in zip(within, shares, strict=True)]
 
 
-def _fit_to_show(share: Share, size: Estimate) -> Share:
-    holders, answers = share.participants or 0, share.answers or 0
-    # Its few holders could be counted off from the other levels, so a level that few lack is withheld too.
-    if 0 < holders < FEWEST_SHOWN or 0 < answers - holders < FEWEST_SHOWN or 0 < answers < 2 * FEWEST_SHOWN:
-        reason = "too few participants to show"
-        share = Share(trait=share.trait, level=share.level, method=share.method, answers=answers, reason=reason)
-    return replace(share, people=people_with(share, size), weights=None)
+def _people(rows: Sequence[Sequence[Share]], columns: Sequence[int]) -> Floats:
+    cells = [[row[column].people for column in columns] for row in rows]
+    return np.array([[people and people.size for people in row] for row in cells], dtype=np.float64)
 
 
-def _share_out(survey: Survey, groups: Grouping) -> tuple[Floats, int]:
+def _raked_table(people: Floats, by_level: Floats) -> Floats:
+    """Iterative proportional fitting. It is empty where there are no numbers of people, or they cannot be fitted."""
+    if not people.size or np.isnan(people).any() or np.isnan(by_level).any():
+        return np.empty(0)
+    by_group = people.sum(axis=1) * by_level.sum() / people.sum()
+    for _ in range(_RAKING_STEPS):
+        people = people * by_level / np.maximum(people.sum(axis=0), 1e-9)
+        people *= (by_group / people.sum(axis=1))[:, None]
+        if np.allclose(people.sum(axis=0), by_level, rtol=1e-9):
+            return people
+    return np.empty(0)
+
+
+def _differences(
+    sites: Sequence[Site], groups: Levels, questions: Questions, within: Sequence[Descriptions]
+) -> Iterator[Difference]:
+    named = [group for group in groups.numbers if REST not in groups.labels[group]]
+    pairs = list(combinations(named, 2))
+    if len(named) > _MOST_IN_PAIRS:
+        largest = max(named, key=groups.holders.__getitem__)
+        pairs = [(largest, group) for group in named if group != largest]
+    by_group = [of_group.figures for of_group in within]
+    for place, (values, domain) in enumerate(_answers(questions)):
+        figures = [of_group[place] for of_group in by_group]
+        members = domain.members(len(values)) & ~np.isnan(values)
+        errors = [
+            _resampled_errors(sites, figure, values, members & (groups.level == group))
+            for group, figure in enumerate(figures)
+        ]
+        for first, second in pairs:
+            labels, correlation = (
+                (groups.labels[first], groups.labels[second]),
+                _correlation(errors[first], errors[second]),
+            )
+            yield difference(labels, figures[first], figures[second], correlation)
+
+
+def _answers(questions: Questions) -> Iterator[tuple[Floats, Domain]]:
+    """For each share, step and mean in turn, what each participant adds to it. NaN is no answer."""
+    conditions = [(Condition(levels, level), domain) for levels, domain in questions.traits for level in levels.numbers]
+    for condition, domain in (*conditions, *questions.steps):
+        yield np.where(condition.levels.counted, condition.met, np.nan), domain
+    for _, values, domain in questions.numbers:
+        yield values, domain
+
+
+def _resampled_errors(sites: Sequence[Site], figure: Share | Mean, values: Floats, members: Bools) -> Floats | None:
+    """How far each resample of the trees moves a group's figure, to first order. None without trees."""
+    point, linked = value_of(figure), [site for site in sites if site.design.linked]
+    if point is None or figure.weights is None or figure.lower is None or not linked:
+        return None
+    residuals = np.where(members, figure.weights * (values - point), 0)
+    by_site = [residuals[site.members] @ site.design.resamples for site in linked]
+    fewest = min(map(len, by_site))
+    return np.sum([errors[:fewest] for errors in by_site], axis=0)
+
+
+def _correlation(first: Floats | None, second: Floats | None) -> float:
+    if first is None or second is None or not (first.std() and second.std()):
+        return 0.0
+    return min(float(np.corrcoef(first, second)[0, 1]), _HIGHEST_CORRELATION)
+
+
+def _share_out(survey: Survey, design: Design, groups: Grouping) -> tuple[Floats, int]:
     """The people seen in each group, and the number of non-participants who are in several."""
     outside = survey.nominee >= survey.participants
     person, naming_group = survey.nominee[outside], groups.members[survey.nominator[outside]]
     others = sum_by(naming_group, 1 / np.bincount(person)[person], len(groups.labels))
-    groups_seeing = np.bincount(sightings_by(survey, groups.members)[1])
+    groups_seeing = np.bincount(sightings_by(design, groups.members)[1])
     seen = others + np.bincount(groups.members, minlength=len(groups.labels))
     return seen, int((groups_seeing[survey.participants :] > 1).sum())
 
@@ -125,15 +216,6 @@ def _own_shares(design: Design, groups: Grouping) -> Floats:
     inside = np.maximum(pairs(times - 1, sightings * (sightings - 1)), 1)
     across = pairs(np.bincount(person)[cell // number] - times, sightings * (len(person) - sightings))
     return inside / (inside + across)
-
-
-def _about_sites(sites: Sequence[Site], groups: Levels) -> Iterator[Finding]:
-    message = f"No recruitment and no name connects the {len(sites)} sites, so each was estimated alone."
-    yield Finding("separate_sites", message, "Report their sum as the size.", "note", {"sites": len(sites)})
-    for site in sites:
-        name = " and ".join(groups.labels[group] for group in np.flatnonzero(groups.of(site.members).holders))
-        for finding in site.size.findings:
-            yield replace(finding, message=f"{name}: {finding.message}")
 
 
 def _in_several(shared: int) -> Iterator[Finding]:

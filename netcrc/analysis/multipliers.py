@@ -7,12 +7,16 @@ from numbers import Real
 
 import numpy as np
 
+from netcrc.analysis.descriptions import share_of_all
+from netcrc.analysis.sites import Site, summed
 from netcrc.descriptive.result import Share
+from netcrc.size.result import Size
 from netcrc.survey import Survey
 from netcrc.survey.columns import Levels, find_grouping, find_heading, find_level, read_levels, yes_level
+from netcrc.survey.domains import Condition, Domain, domain_of_question
 from netcrc.survey.groups import REST
 from netcrc.survey.words import is_no
-from popsize.results import Estimate, Finding, InputError
+from popsize.results import Estimate, Finding, InputError, about_option
 
 METHOD = "multiplier"
 _LARGEST_COUNT = 10**9
@@ -28,8 +32,13 @@ class Multiplier(Estimate):
     design_effect: float | None = None
 
 
-def multiplier(column: str, count: float, share: Share, participants: int) -> Multiplier:
-    """`share` is that of those who said yes."""
+def multiplier(survey: Survey, sites: Sequence[Site], column: str, count: float, level: float | None) -> Multiplier:
+    """From a `count` for these sites together. A question that only some were asked is a no for the others."""
+    with about_option("multipliers"):
+        levels = _users(survey, column)
+    domain = domain_of_question(survey, levels.trait, Domain(), declared=False)
+    share = share_of_all(sites, domain.narrowed(Condition(levels, 0)), level)
+    participants = sum(site.design.participants for site in sites)
     if not isinstance(count, Real) or not 1 <= count <= _LARGEST_COUNT or count % 1:
         raise InputError(
             f"The count for the multiplier {column!r} is {count!r}.\n"
@@ -37,7 +46,7 @@ def multiplier(column: str, count: float, share: Share, participants: int) -> Mu
             option="multipliers",
         )
     blank = Multiplier(method=METHOD, family=None, column=share.trait, count=int(count), seed=share.seed)
-    if reason := share.reason or _why_not(share, int(count), participants):
+    if reason := share.reason or _why_not(share, int(count), participants, domain.known):
         return replace(blank, reason=reason)
     assert share.share is not None
     assert share.answers is not None
@@ -57,7 +66,17 @@ def multiplier(column: str, count: float, share: Share, participants: int) -> Mu
     )
 
 
-def users(survey: Survey, column: str) -> Levels:
+def total_multiplier(labels: Sequence[str], by_site: Sequence[Multiplier | None], level: float | None) -> Multiplier:
+    """From each site's own count."""
+    counted = [estimate for estimate in by_site if estimate]
+    sizes = [
+        Size.of(estimate, estimate.count) if estimate else Size.without(METHOD, "no count") for estimate in by_site
+    ]
+    total, count = summed(labels, sizes, level).estimate, sum(estimate.count for estimate in counted)
+    return Multiplier(**vars(total), column=counted[0].column, count=count, share=total.size and count / total.size)
+
+
+def _users(survey: Survey, column: str) -> Levels:
     """Those who said yes, against the rest. `column` may end in ":LEVEL", for the answer that means yes."""
     heading, colon, level = column.rpartition(":")
     if colon and find_heading(survey, column) is None:
@@ -79,7 +98,7 @@ def _unclear(fault: str, levels: Levels) -> InputError:
     return InputError(f"{fault}\n{cure}", option="multipliers")
 
 
-def _why_not(share: Share, count: int, participants: int) -> str | None:
+def _why_not(share: Share, count: int, participants: int, all_were_asked: bool) -> str | None:
     users = share.participants or 0
     if not users:
         return "no participant said yes, so the count cannot be scaled up"
@@ -87,7 +106,7 @@ def _why_not(share: Share, count: int, participants: int) -> str | None:
         return f"more participants said yes than the {count:,} who were counted; check the count and the question"
     if users == share.answers and users < participants:
         return "nobody said no; if a blank means no, write that in the file"
-    return None
+    return None if all_were_asked else "so many left it blank that it is not known who was asked; a no must be written"
 
 
 def review_multipliers(multipliers: Sequence[Multiplier], recommended: Estimate) -> Iterator[Finding]:
@@ -96,7 +115,7 @@ def review_multipliers(multipliers: Sequence[Multiplier], recommended: Estimate)
         if estimate.reason:
             message = f"The multiplier {estimate.column} gives no size: {estimate.reason}."
             yield Finding("multiplier_failed", message, severity="note", evidence=about)
-        elif _is_below(estimate, recommended):
+        elif is_below(estimate, recommended):
             yield Finding(
                 "multiplier_disagrees",
                 f"The multiplier {estimate.column} gives a size below the recommended one, beyond both intervals. "
@@ -105,7 +124,7 @@ def review_multipliers(multipliers: Sequence[Multiplier], recommended: Estimate)
                 "some. The recommended size is too high if one person goes by several codes.",
                 evidence=about,
             )
-        elif _is_below(recommended, estimate):
+        elif is_below(recommended, estimate):
             yield Finding(
                 "multiplier_disagrees",
                 f"The multiplier {estimate.column} gives a size above the recommended one, beyond both intervals. "
@@ -116,5 +135,5 @@ def review_multipliers(multipliers: Sequence[Multiplier], recommended: Estimate)
             )
 
 
-def _is_below(smaller: Estimate, larger: Estimate) -> bool:
+def is_below(smaller: Estimate, larger: Estimate) -> bool:
     return smaller.upper is not None and larger.lower is not None and smaller.upper < larger.lower

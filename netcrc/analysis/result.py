@@ -1,13 +1,17 @@
 """What the analysis of a survey found."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
-from netcrc.analysis.groups import Strata
+from netcrc.analysis.descriptions import Step
+from netcrc.analysis.groups import Strata, Stratum
 from netcrc.analysis.multipliers import Multiplier
-from netcrc.analysis.stability import Stability
+from netcrc.analysis.rivals import Stability
+from netcrc.analysis.site_results import ShareOfAdults, SiteAnalysis
 from netcrc.analysis.traits import TraitAnalysis
+from netcrc.descriptive.combining import Difference
+from netcrc.descriptive.means import Mean
 from netcrc.descriptive.recruitment import Recruitment
 from netcrc.descriptive.result import Share
 from netcrc.report import Reportable
@@ -20,13 +24,30 @@ from netcrc.survey.description import Description
 from popsize.results import Estimate, Finding, plain
 
 FORMAT = 1
+Row: TypeAlias = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoundAnalysis:
+    """One round's own figures. The fields are those of an `Analysis`."""
+
+    label: str
+    participants: int
+    recommended: Estimate
+    share_of_adults: ShareOfAdults | None
+    shares: tuple[Share, ...]
+    means: tuple[Mean, ...]
+    cascade: tuple[Step, ...]
+    sites: tuple[SiteAnalysis, ...]
+    findings: tuple[Finding, ...]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Analysis(Reportable):
     """Everything that `analyse` found. It holds no identifier.
 
-    It prints as on the terminal, and shows its first page in a notebook.
+    It prints as on the terminal, and shows its first page in a notebook. With sites its figures are of them all
+    together, and with rounds they are of the last.
 
     Attributes
     ----------
@@ -42,10 +63,22 @@ class Analysis(Reportable):
         The rate of wrong codes, and the size at other rates.
     shares : tuple of Share
         The recommended share of each level of each trait.
+    measurements : tuple of str
+        The traits with so many numbers that a reader is shown their mean, and not their shares.
+    means : tuple of Mean
+        The mean, median and quartiles of each number.
+    cascade : tuple of Share
+        Each step, among those who passed the steps before. Its `overall` is among those who passed the first.
+    sites, rounds : tuple of SiteAnalysis, tuple of RoundAnalysis
+        Each with its `label`, and its own `recommended`, `shares`, `means`, `cascade` and `findings`.
+    changes : tuple of Difference
+        From each round to the next: the `ratio` of the sizes, and the `difference` in each share and mean.
+    share_of_adults : ShareOfAdults or None
+        The size over the number of adults.
     traits : tuple of TraitAnalysis
         For each trait, the shares by the other methods, and how recruitment mixed.
     strata : Strata or None
-        The groups of `by`, each with its size and its shares.
+        The groups of `by`, each with its size and its figures, and the `differences` between them.
     multipliers : tuple of Multiplier
         A size from each multiplier.
     piatek : Estimate
@@ -90,6 +123,13 @@ class Analysis(Reportable):
     traits: tuple[TraitAnalysis, ...] = ()
     multipliers: tuple[Multiplier, ...] = ()
     recruitment: Recruitment | None = None
+    measurements: tuple[str, ...] = ()
+    means: tuple[Mean, ...] = ()
+    cascade: tuple[Step, ...] = ()
+    share_of_adults: ShareOfAdults | None = None
+    sites: tuple[SiteAnalysis, ...] = ()
+    rounds: tuple[RoundAnalysis, ...] = ()
+    changes: tuple[Difference, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         document = {"format": FORMAT, **plain(self)}
@@ -105,26 +145,51 @@ class Analysis(Reportable):
             yield from (_row("table", estimate, name) for estimate in table.estimates)
         if self.strata:
             yield from _strata_rows(self.strata)
-        yield from _share_rows(self.shares)
+        yield from _figure_rows(self)
         yield from (_row("other_share", share) for trait in self.traits for share in trait.other_methods)
         yield from (_row("multiplier", estimate) for estimate in self.multipliers)
+        # These have kinds of their own, so that a program which picks the rows of one kind gets the whole study's.
+        yield from (row for site in self.sites for row in _site_rows(site, "site"))
+        for of_round in self.rounds:
+            rows = [_row("round", of_round.recommended), *_figure_rows(of_round, "round_")]
+            rows += (row for site in of_round.sites for row in _site_rows(site, "round_site"))
+            yield from (row | {"round": of_round.label} for row in rows)
+        yield from (_difference_row("change", change) for change in self.changes)
 
 
-def _row(kind: str, result: Estimate | Share, table: str | None = None, stratum: str | None = None) -> dict[str, Any]:
+def _row(kind: str, result: Estimate | Share, table: str | None = None, stratum: str | None = None) -> Row:
     return {"kind": kind, "table": table, "stratum": stratum, **result.to_row()}
 
 
-def _strata_rows(strata: Strata) -> Iterator[dict[str, Any]]:
+def _strata_rows(strata: Strata) -> Iterator[Row]:
     yield from (_row("stratum", group.estimate, stratum=group.label) for group in strata.groups)
     yield _row("strata_total", strata.total)
     if strata.stratified_chao:
         yield _row("stratified_chao", strata.stratified_chao)
     for group in strata.groups:
-        yield from _share_rows(group.shares, group.label)
+        yield from (row | {"stratum": group.label} for row in _figure_rows(group))
+    yield from (_difference_row("difference", difference) for difference in strata.differences)
 
 
-def _share_rows(shares: Sequence[Share], stratum: str | None = None) -> Iterator[dict[str, Any]]:
-    for share in shares:
-        yield _row("share", share, stratum=stratum)
-        if share.people:
-            yield _row("people", share.people, stratum=stratum) | {"trait": share.trait, "level": share.level}
+def _site_rows(site: SiteAnalysis, kind: str) -> Iterator[Row]:
+    rows = [_row(kind, site.recommended), *_figure_rows(site, f"{kind}_")]
+    rows += (_row(f"{kind}_multiplier", estimate) for estimate in site.multipliers)
+    rows += (_difference_row(f"{kind}_change", change) for change in site.changes)
+    return (row | {"site": site.label} for row in rows)
+
+
+def _figure_rows(figures: Analysis | RoundAnalysis | SiteAnalysis | Stratum, prefix: str = "") -> Iterator[Row]:
+    for kind, people, shares in (("share", "people", figures.shares), ("cascade", "cascade_people", figures.cascade)):
+        for share in shares:
+            yield _row(prefix + kind, share)
+            if share.people:
+                yield _row(prefix + people, share.people) | {"trait": share.trait, "level": share.level}
+    yield from (_row(f"{prefix}cascade_overall", step.overall) for step in figures.cascade if step.overall)
+    for mean in figures.means:
+        row = plain(mean)
+        lower, upper = row.pop("quartiles") or (None, None)
+        yield {"kind": f"{prefix}mean", **row, "lower_quartile": lower, "upper_quartile": upper}
+
+
+def _difference_row(kind: str, difference: Difference) -> Row:
+    return {"kind": kind, **plain(difference)}

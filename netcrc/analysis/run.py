@@ -1,31 +1,46 @@
-"""The steps of an analysis, in order: split, checks, size, weights and descriptions, sums, and the rival sizes."""
+"""The steps of an analysis, in order. For each round: split into sites, sizes, descriptions, sums. Then the changes."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import TypeVar
 
-import numpy as np
-
-from netcrc.analysis.groups import stratify
-from netcrc.analysis.multipliers import multiplier, review_multipliers, users
+from netcrc.analysis.descriptions import describe, without_small_cells
+from netcrc.analysis.groups import Strata, stratify
+from netcrc.analysis.multipliers import multiplier, review_multipliers
+from netcrc.analysis.questions import Request, checked_request, listed, questions_in
 from netcrc.analysis.result import Analysis
-from netcrc.analysis.sites import Site, estimate_site, find_sites, overall_shares, total_size
-from netcrc.analysis.stability import Stability, stability
+from netcrc.analysis.rivals import (
+    Stability,
+    by_the_rule,
+    network_sizes,
+    overall_wrong_codes,
+    stability,
+    total_network_sizes,
+)
+from netcrc.analysis.rounds import with_rounds
+from netcrc.analysis.site_results import (
+    analyse_site,
+    review_adults,
+    review_sites,
+    share_of_adults,
+    total_adults,
+    total_multipliers,
+)
+from netcrc.analysis.sites import require_one_site_for_a_guess, split
 from netcrc.analysis.traits import analyse_trait, drift
-from netcrc.descriptive.findings import bottleneck, review_design, review_trait
 from netcrc.descriptive.recruitment import describe_recruitment
-from netcrc.size import calibrated, successive
-from netcrc.size.cross_tree import cross_estimates
-from netcrc.size.dependence import review_rule, two_by_two
+from netcrc.reading import Source
+from netcrc.reading.site_table import SiteTable, read_site_table
 from netcrc.size.frequency import analyse_table
-from netcrc.size.methods import size_by
 from netcrc.size.result import DegreeWeights, SizeOptions
 from netcrc.size.wrong_codes import given_rate
-from netcrc.survey import DesignKind, Survey, subset
-from netcrc.survey.captures import TABLES, count_captures, has_exact_codes
-from netcrc.survey.columns import cross_columns, read_levels
-from netcrc.survey.description import describe
-from netcrc.weighting.design import Design, design_of, review_survey
-from popsize.arrays import Bools
+from netcrc.survey import DesignKind, Survey, description, of_parts, round_labels
+from netcrc.survey.captures import TABLES
+from netcrc.survey.columns import cross_columns
+from netcrc.survey.numbers import with_bands
+from netcrc.weighting.design import design_of, kind_of, review_survey
 from popsize.bootstrap import Settings
 from popsize.results import Finding, InputError, about_option, warnings_first
 from popsize.seeds import Rng
@@ -33,12 +48,26 @@ from popsize.version import __version__
 
 # So many resamples are enough for a share, however many the frequency tables get, and for one shown in comparison.
 _RESAMPLES, _RESAMPLES_OF_RIVALS = 2000, 500
-_NO_SIZE = Finding(
-    "no_names",
-    "Nobody was named, so the survey has no size of its own, and the shares do without one.",
-    "For numbers of people, name the nominees with --nominee, or guess at the size with --prior-median.",
-    "note",
-)
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Task:
+    """The checked options, which are the same for every round. `declared` is the design if the user gave it."""
+
+    kind: DesignKind
+    declared: DesignKind | None
+    options: SizeOptions
+    request: Request
+    by: Sequence[str]
+    counts: Mapping[str, float]
+    site_table: SiteTable
+    adults: float | None
+    details: bool
+
+    @property
+    def about_shares(self) -> bool:
+        return bool(self.request.traits or self.request.means or self.request.cascade or self.counts)
 
 
 def analyse(
@@ -47,6 +76,12 @@ def analyse(
     design: DesignKind | None = None,
     by: str | Sequence[str] | None = None,
     traits: str | Sequence[str] | None = None,
+    means: str | Sequence[str] | None = None,
+    among: Mapping[str, object] | None = None,
+    cascade: Mapping[str, object] | None = None,
+    bands: Mapping[str, Sequence[float]] | None = None,
+    site_table: "Source | None" = None,
+    adults: float | None = None,
     multipliers: Mapping[str, float] | None = None,
     count_unanswered: bool = False,
     wrong_codes: float | None = None,
@@ -68,7 +103,22 @@ def analyse(
     by : str or list of str, optional
         A column whose groups the size is split among, or several to cross.
     traits : str or list of str, optional
-        Columns whose levels get a share each.
+        Columns whose levels get a share each, or patterns such as "q*". One with many numbers also gets its mean.
+    means : str or list of str, optional
+        Columns of numbers that get a mean, a median and quartiles.
+    among : dict, optional
+        The denominator of every share and mean, as in ``{"hiv": "positive"}``. A list of levels means any of them.
+        Without it, a question that only those at one level of another column answered is taken to be among them.
+    cascade : dict, optional
+        Steps, each among those who passed the ones before, as in ``{"hiv": "positive", "diagnosed": "yes"}``.
+    bands : dict, optional
+        Where to cut a number into groups, for `traits`, `by` and `among`. ``{"age": [25, 35]}`` gives "under 25",
+        "25 to 34" and "35 and over".
+    site_table : path or pandas.DataFrame, optional
+        For a survey that was read with `site`: a row for each `site`, with any of `size`, `lower`, `upper`,
+        `prior_median` and `adults`, and a column of counts for each multiplier.
+    adults : float, optional
+        The size is also given as a share of so many.
     multipliers : dict, optional
         From a column of yes and no to the known count of those who would say yes, as in ``{"clinic": 300}``.
     count_unanswered : bool, default False
@@ -106,103 +156,114 @@ def analyse(
     150
     """
     settings = Settings.checked(confidence_level, n_resamples, rng)
-    level, rate = settings.confidence_level, None if wrong_codes is None else given_rate(wrong_codes)
-    options = SizeOptions(settings, rate, prior_median, degree_weights)
-    survey_design = design_of(survey, design, min(settings.n_resamples, _RESAMPLES), settings.seed)
-    by, traits, counts = _columns(by), _columns(traits), _counts(multipliers)
-    about_shares = bool(traits or counts)
+    kind, rate = kind_of(survey, design), None if wrong_codes is None else given_rate(wrong_codes)
+    with about_option("bands"):
+        study = with_bands(survey, _mapping(bands, "bands", '{"age": [25, 35]}'))
+    with about_option("site_table"):
+        table = SiteTable() if site_table is None else read_site_table(site_table, study)
+    task = _Task(
+        kind=kind,
+        declared=design,
+        options=SizeOptions(settings, rate, prior_median, degree_weights),
+        request=checked_request(study, traits, means, among, cascade, count_unanswered, list(bands or ())),
+        by=listed(by),
+        counts=_mapping(multipliers, "multipliers", '{"clinic": 300}'),
+        site_table=table,
+        adults=adults,
+        details=details,
+    )
+    _check(study, task)
+    if "round" not in study.columns:
+        return _analyse_round(study, task)
 
-    # Split into sites, and check that the survey can answer what was asked.
+    # Known counts are of one time, and the appendix is the last round's.
+    for_comparison = replace(task, by=(), counts={}, details=False)
+    by_round = {}
+    for label in round_labels(study):
+        of_round = of_parts(study, [part for part in study.parts if part.round == label])
+        by_round[str(label)] = _analyse_round(of_round, task if label == round_labels(study)[-1] else for_comparison)
+    return with_rounds(study, by_round, lambda common_sites: _analyse_round(common_sites, for_comparison))
+
+
+def _analyse_round(survey: Survey, task: _Task) -> Analysis:
+    options, settings, level = task.options, task.options.settings, task.options.settings.confidence_level
+    design = design_of(survey, task.kind, min(settings.n_resamples, _RESAMPLES), settings.seed)
+    questions, by = questions_in(survey, task.request), " and ".join(task.by)
     with about_option("by"):
-        groups = cross_columns(survey, by) if by else None
-    with about_option("traits"):
-        read = (read_levels(survey, trait, count_unanswered) for trait in traits)
-        columns = list({levels.trait: levels for levels in read}.values())
-    with about_option("multipliers"):
-        said_yes = {column: users(survey, column) for column in counts}
-    if not about_shares:
-        _require_names_or_a_guess(survey, survey_design, prior_median)
-    memberships = find_sites(survey, survey_design, groups)
+        groups = cross_columns(survey, task.by) if task.by else None
 
-    # The size of each site, and their sum.
-    pooled = estimate_site(np.ones(survey.participants, dtype=bool), survey, survey_design, options)
-    sites = [_site_alone(survey, survey_design, members, options) for members in memberships] or [pooled]
-    whole = replace(pooled, size=total_size(sites, level)) if memberships else pooled
-    best = whole.size.estimate
-    does_without_size = about_shares and best.size is None and not survey_design.nominations
-    findings = [_NO_SIZE] if does_without_size else list(whole.size.findings)
+    # Split into sites, each with its design and its size, and sum the sizes.
+    division = split(survey, design, options, task.site_table.facts, by, groups)
+    populations, sites, best = division.populations, division.sites, division.size.estimate
+    with_cross_tree = task.details or bool(task.counts)  # the first page sets multipliers beside them
+    rivals = {site: network_sizes(site, with_cross_tree) for site in populations}
 
-    # The weights and descriptions of each site, and their sums.
-    if by or about_shares:
-        findings += review_design(survey_design)
-    strata = None
+    # Describe each site, and then all of them by their sizes.
+    by_site = tuple(analyse_site(survey, site, questions, rivals[site]) for site in sites if "site" in survey.columns)
+    overall = describe(sites, questions, level)
+    strata: Strata | None = None
+    about_strata: tuple[Finding, ...] = ()
     if groups is not None:
-        strata, about_strata = stratify(whole, sites, " and ".join(by), groups, columns, level)
-        findings += about_strata
-    for_rivals = replace(survey_design, n_resamples=min(settings.n_resamples, _RESAMPLES_OF_RIVALS))
-    shares, trait_analyses = [], []
-    for levels in columns:
-        of_levels = overall_shares(whole, sites, levels, level)
-        trait_analysis = analyse_trait(survey, for_rivals, whole.size_for_weights, levels, of_levels, level)
-        shares += of_levels
-        trait_analyses.append(trait_analysis)
-        findings += review_trait(survey, levels)
-        findings += () if memberships else bottleneck(survey_design, levels)  # sites are meant not to mix
-        findings += drift(trait_analysis)
-    by_multipliers = tuple(
-        multiplier(column, counts[column], overall_shares(whole, sites, levels, level)[0], survey.participants)
-        for column, levels in said_yes.items()
+        strata, about_strata = stratify(survey, design, sites, best, by, groups, questions, overall, level)
+    overall = without_small_cells(overall, strictly=bool(task.request.among))
+    multipliers = (
+        *(multiplier(survey, sites, column, count, level) for column, count in task.counts.items()),
+        *total_multipliers(by_site, level),
     )
-    findings += review_multipliers(by_multipliers, best)
+    adults = task.adults or total_adults(sites)
 
-    # The rival sizes, of all the interviews as one.
-    overlap, from_degrees = (
-        pooled.size if method == pooled.size.estimate.method else size_by(method, survey, survey_design, options)
-        for method in (calibrated.METHOD, successive.METHOD)
+    # The other estimators and their diagnostics, for the appendix.
+    fewer = min(settings.n_resamples, _RESAMPLES_OF_RIVALS)
+    for_rivals = [replace(site, design=replace(site.design, n_resamples=fewer)) for site in sites]
+    traits = tuple(
+        analyse_trait(survey, design, for_rivals, *trait, overall.shares, level) for trait in questions.traits
     )
-    # The first page sets multipliers beside the cross-tree estimates.
-    cross_tree = cross_estimates(survey_design, degree_weights, settings) if details or counts else ()
-    rule = size_by("piatek", survey, survey_design, replace(options, diagnostics=False))
-    assert rule.table
-    captures = count_captures(survey)
-    dependence = two_by_two(captures, rule.table, best.size if has_exact_codes(survey, captures) else None)
-    about_rivals = [
-        *(() if from_degrees is whole.size else from_degrees.findings),
-        *review_rule(rule.estimate, captures.table(rule.table), dependence, survey_design.kind),
-    ]
-    findings += [
-        *review_survey(survey, survey_design, design),
-        *(replace(finding, detail=True) for finding in about_rivals),
-    ]
+    network = total_network_sizes(rivals, level)
+    rule = by_the_rule(survey, design, options, best)
 
-    # Parts of the pooled survey say nothing of a sum of sites.
-    code_quality = overlap.wrong_codes
+    findings = [
+        *review_sites(division, by_site, rivals, questions, about_shares=task.about_shares or bool(groups)),
+        *task.site_table.findings,
+        *about_strata,
+        *questions.findings,
+        *(finding for trait in traits for finding in drift(trait)),
+        *review_multipliers(multipliers, best),
+        *review_adults(best, adults),
+        *review_survey(survey, task.declared),
+        *rule.findings,
+    ]
     return Analysis(
-        survey=describe(survey, survey_design.kind, survey_design.matches),
+        survey=description.describe(survey, design.kind, design.matches),
         recommended=best,
-        why=whole.size.why,
-        wrong_codes=replace(code_quality, sizes=()) if code_quality and memberships else code_quality,
+        why=division.size.why,
+        share_of_adults=share_of_adults(best, adults),
+        wrong_codes=overall_wrong_codes(survey, rivals),
+        sites=by_site,
+        strata=strata,
+        shares=overall.shares,
+        measurements=task.request.measurements,
+        means=overall.means,
+        cascade=overall.cascade,
+        traits=traits,
+        multipliers=multipliers,
+        recruitment=describe_recruitment(design) if design.linked else None,
         piatek=rule.estimate,
         piatek_table=rule.table,
         piatek_why=rule.why,
-        network_estimates=(overlap.estimate, *cross_tree, from_degrees.estimate),
-        tables={name: analyse_table(survey, name, settings) for name in TABLES} if details else {},
-        times_named=captures,
-        dependence=dependence,
-        successive_sampling=from_degrees.posterior,
-        stability=stability(survey, survey_design, options, best) if details and not memberships else Stability(),
-        strata=strata,
-        shares=tuple(shares),
-        traits=tuple(trait_analyses),
-        multipliers=by_multipliers,
-        recruitment=describe_recruitment(survey_design) if survey_design.linked else None,
+        times_named=rule.captures,
+        dependence=rule.dependence,
+        tables={name: analyse_table(survey, name, settings) for name in TABLES} if task.details else {},
+        network_estimates=tuple(size.estimate for size in network),
+        successive_sampling=network[-1].posterior,
+        # Parts of the pooled survey say nothing of a sum of sites.
+        stability=stability(populations[0]) if task.details and len(populations) == 1 else Stability(),
         # A column may be both a group and a trait.
         findings=warnings_first({finding.message: finding for finding in findings}.values()),
         provenance={
             "version": __version__,
             **vars(settings),
-            "prior_median": from_degrees.posterior and from_degrees.posterior.prior_median,
-            "degree_weights": degree_weights,
+            "prior_median": network[-1].posterior and network[-1].posterior.prior_median,
+            "degree_weights": options.degree_weights,
             "collision_rate": survey.collision_rate,
             "source": survey.source,
             "how_read": survey.how_read,
@@ -211,29 +272,29 @@ def analyse(
     )
 
 
-def _columns(given: str | Sequence[str] | None) -> list[str]:
-    return [] if given is None else [given] if isinstance(given, str) else list(dict.fromkeys(given))
+def _mapping(given: Mapping[str, Value] | None, option: str, example: str) -> Mapping[str, Value]:
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"Give the {option} by their columns, such as {example}.", option=option)
+    return given or {}
 
 
-def _counts(multipliers: Mapping[str, float] | None) -> Mapping[str, float]:
-    if not isinstance(multipliers, Mapping | None):
-        message = 'Give the multipliers as columns with their counts, such as {"clinic": 300}.'
-        raise InputError(message, option="multipliers")
-    return multipliers or {}
-
-
-def _require_names_or_a_guess(survey: Survey, design: Design, prior_median: float | None) -> None:
-    has_guess = prior_median is not None and design.kind == "rds"
-    if survey.columns and "nominee" not in survey.columns and not has_guess:
+def _check(study: Survey, task: _Task) -> None:
+    """That the survey can meet the options."""
+    if task.adults is not None and not (isinstance(task.adults, Real) and 1 <= task.adults < math.inf):
+        message = (
+            f"The number of adults is {task.adults!r}.\nGive the number of all adults in the area, such as 250000."
+        )
+        raise InputError(message, option="adults")
+    if task.request.among and not (task.request.traits or task.request.means or task.request.cascade):
         raise InputError(
-            f"{survey.source}: no column is recognised as the nominee.\nName it with --nominee COLUMN. If this is "
+            "--among is the denominator of shares and means.\nAdd --trait, --mean or --cascade.", option="among"
+        )
+    require_one_site_for_a_guess(study, task.options.prior_median)
+    has_guess = (task.options.prior_median is not None and task.kind == "rds") or task.site_table.facts
+    if study.columns and "nominee" not in study.columns and not (has_guess or task.about_shares):
+        raise InputError(
+            f"{study.source}: no column is recognised as the nominee.\nName it with --nominee COLUMN. If this is "
             "a respondent-driven survey with no names, add --design rds and a guess at the size, --prior-median N. "
             "For shares alone, name a --trait.",
             option="nominee",
         )
-
-
-def _site_alone(survey: Survey, design: Design, members: Bools, options: SizeOptions) -> Site:
-    part = subset(survey, members)
-    without_guess = replace(options, prior_median=None)  # a guess at the size is one for the whole population
-    return estimate_site(members, part, design_of(part, design.kind, design.n_resamples, design.seed), without_guess)

@@ -1,130 +1,183 @@
-"""Sites: parts of a survey with no recruitment and no names between them. Each is estimated alone, and then summed."""
+"""Sites: populations with no member in common. Each has its own design and size, and the sizes are then summed."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from netcrc.descriptive.result import Share, with_people
-from netcrc.descriptive.shares import NO_SIZE, pooled_share, recommended_shares
+from netcrc.analysis.splitting import review_columns, review_split, separate_populations, whole_trees
+from netcrc.reading.site_table import SiteFacts
 from netcrc.size import calibrated, successive
+from netcrc.size.calibrated.inference import FEWEST_PARTICIPANTS
 from netcrc.size.methods import size_by
 from netcrc.size.result import Size, SizeOptions
-from netcrc.survey import SEED, Grouping, Survey
-from netcrc.survey.columns import Levels
-from netcrc.survey.groups import REST
-from netcrc.survey.keys import distinct
-from netcrc.weighting.design import Design
-from popsize.arrays import Bools, Ints
-from popsize.distribution import sum_of
-from popsize.results import Estimate, counted
+from netcrc.survey import Grouping, Survey, subset
+from netcrc.weighting.design import Design, design_of
+from popsize.arrays import Bools
+from popsize.distribution import SizeDistribution, sum_of
+from popsize.results import Estimate, Finding, InputError
 
-# A part is a site if it would have this many matches with the rest, were they one population.
-_TELLING_ABSENCE = 5
+SUM = "sum_of_sites"  # the method of a sum of sizes that were not all made in one way
+_MOST_NAMED = 4
+_NOT_SEPARATE = "no recruitment joins these groups and names do, so the survey cannot tell how large each is"
+_NO_GUESS = "it has no lists, and no size or prior_median in a site table (--site-table, with --site)"
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """`members` marks its participants in the whole survey. `size` is the recommended one."""
+    """`members` marks its participants in the whole survey. A survey of one population is one site with no `label`.
 
+    `size` is the recommended one. Where the lists give none, a guess can still give a distribution `for_weights`.
+    """
+
+    label: str
     members: Bools
     survey: Survey
     design: Design
+    options: SizeOptions
     size: Size
-    size_for_weights: Size
+    for_weights: SizeDistribution | None
+    facts: SiteFacts
 
 
-def estimate_site(members: Bools, survey: Survey, design: Design, options: SizeOptions) -> Site:
-    """Where the lists give no size, a guess at it can still serve the weights."""
+@dataclass(frozen=True, eq=False)
+class Split:
+    """The `populations` that add up to the `size`, and the `sites` within which interviews may be pooled.
+
+    They are the same, unless a population has groups that names join and recruitment does not.
+    """
+
+    populations: Sequence[Site]
+    sites: Sequence[Site]
+    size: Size
+    findings: tuple[Finding, ...] = ()
+
+
+def split(
+    survey: Survey,
+    design: Design,
+    options: SizeOptions,
+    facts: Mapping[tuple[str | None, str | None], SiteFacts],
+    by: str = "",
+    groups: Grouping | None = None,
+) -> Split:
+    """Into the sites that were declared. Without any, into those that the `groups` of the column `by` show."""
+    level, everyone = options.settings.confidence_level, np.ones(survey.participants, dtype=bool)
+    if "site" in survey.columns:
+        declared = [
+            _site(str(part.site), part.members, part.survey, design, options, facts.get((part.site, part.round)))
+            for part in survey.parts
+        ]
+        return Split(declared, declared, total_size(declared, level), tuple(_undeclared(survey, declared)))
+
+    found = separate_populations(design, groups) if groups else [everyone]
+    if groups and len(found) > 1:
+        populations = [_found_site(survey, design, options, groups, members) for members in found]
+    else:
+        interviews = survey.parts[0].survey if survey.parts else survey  # which has a round's own findings
+        populations = [_estimated("", everyone, interviews, design, options, SiteFacts())]
+    sites = [site for population in populations for site in _unpooled(population, survey, design, options, groups)]
+    size, findings = total_size(populations, level), list(_undeclared(survey, sites))
+    if len(sites) > 1:
+        dates = [] if survey.date is None else [survey.date[site.members] for site in sites]
+        is_sum = len(populations) > 1 and size.distribution is not None
+        findings += review_split(by, [site.label for site in sites], dates, design.linked, is_sum)
+    return Split(populations, sites, size, tuple(findings))
+
+
+def _found_site(survey: Survey, design: Design, options: SizeOptions, groups: Grouping, members: Bools) -> Site:
+    label = " and ".join(groups.labels[group] for group in np.unique(groups.members[members]))
+    without_guess = replace(options, prior_median=None)  # a guess at the size is one for the whole population
+    return _site(label, members, subset(survey, members), design, without_guess, None)
+
+
+def _unpooled(
+    population: Site, survey: Survey, design: Design, options: SizeOptions, groups: Grouping | None
+) -> list[Site]:
+    """Where groups are whole trees, their interviews show how many seeds each had, and not how large it is."""
+    pieces = [piece & population.members for piece in whole_trees(design, groups)] if groups else []
+    pieces = [members for members in pieces if members.any()]
+    if groups is None or len(pieces) < 2:
+        return [population]
+    unsized = Size.without(population.size.estimate.method, _NOT_SEPARATE)
+    apart = (_found_site(survey, design, options, groups, members) for members in pieces)
+    return [replace(site, size=unsized, for_weights=None) for site in apart]
+
+
+def _site(
+    label: str, members: Bools, part: Survey, whole: Design, options: SizeOptions, facts: SiteFacts | None
+) -> Site:
+    facts = facts or SiteFacts()
+    design = design_of(part, whole.kind, whole.n_resamples, whole.seed)
+    options = replace(
+        options, given_size=facts.size or options.given_size, prior_median=facts.prior_median or options.prior_median
+    )
+    site = _estimated(label, members, part, design, options, facts)
+    if members.all() or facts.size:
+        return site
+    method = site.size.estimate.method
+    if design.participants < FEWEST_PARTICIPANTS:
+        reason = f"a size needs {FEWEST_PARTICIPANTS} interviews, and it has {design.participants}"
+        return replace(site, size=Size.without(method, reason), for_weights=None)
+    if not design.nominations and site.size.distribution is None and options.prior_median is None:
+        return replace(site, size=Size.without(method, _NO_GUESS))
+    return site
+
+
+def _estimated(
+    label: str, members: Bools, survey: Survey, design: Design, options: SizeOptions, facts: SiteFacts
+) -> Site:
     size = size_by("recommended", survey, design, options)
-    for_weights = size if size.distribution else size_by(successive.METHOD, survey, design, options)
-    if not for_weights.distribution:
-        for_weights = Size(estimate=Estimate(method=calibrated.METHOD, family=None, reason=NO_SIZE))
-    return Site(members, survey, design, size, for_weights)
+    for_weights = size.distribution or size_by(successive.METHOD, survey, design, options).distribution
+    return Site(label, members, survey, design, options, size, for_weights, facts)
+
+
+def undeclared_sites(survey: Survey, designs: Iterable[tuple[Bools, Design]]) -> Iterator[Finding]:
+    """Any other column may divide a site further. `designs` has each site's members and its design."""
+    columns = {heading: groups for heading, groups in survey.groupings.items() if isinstance(groups, Grouping)}
+    for members, design in designs:
+        if design.linked:
+            of_site = columns if members.all() else {name: groups.of(members) for name, groups in columns.items()}
+            yield from review_columns(design, of_site)
+
+
+def _undeclared(survey: Survey, sites: Sequence[Site]) -> Iterator[Finding]:
+    return undeclared_sites(survey, ((site.members, site.design) for site in sites))
+
+
+def require_one_site_for_a_guess(study: Survey, prior_median: float | None) -> None:
+    if prior_median is not None and len({part.site for part in study.parts}) > 1:
+        raise InputError(
+            "A prior median is a guess at one population, and this survey has several sites.\n"
+            "Give each site its own, in the column prior_median of a --site-table.",
+            option="prior_median",
+        )
 
 
 def total_size(sites: Sequence[Site], confidence_level: float | None) -> Size:
-    why = f"It is the sum of {len(sites)} sites, each estimated from the overlap of its own lists."
-    parts = [site.size.distribution for site in sites if site.size.distribution]
-    if lacking := len(sites) - len(parts):
-        reason = f"{counted(lacking, 'stratum has', 'strata have')} no estimate, and no ties to the others"
-        return Size(estimate=Estimate(method=calibrated.METHOD, family=None, reason=reason), why=why)
-    total = sum_of(parts)
-    estimate = total.estimate(calibrated.METHOD, calibrated.INTERVAL, confidence_level)
-    return Size(estimate=estimate, distribution=total, why=why)
+    return summed([site.label for site in sites], [site.size for site in sites], confidence_level)
 
 
-def shares_in(site: Site, levels: Levels, confidence_level: float | None, among: Bools | None = None) -> list[Share]:
-    """The recommended share of each level in one site. `levels` and `among` are of the whole survey."""
-    domain = None if among is None else among[site.members]
-    population = site.size_for_weights.distribution
-    return recommended_shares(site.design, levels.of(site.members), population, confidence_level, domain)
+def summed(labels: Sequence[str], sizes: Sequence[Size], confidence_level: float | None) -> Size:
+    """Of these sites. A sum that lacks any of them is no sum."""
+    if len(sizes) == 1:
+        return sizes[0]
+    methods = {size.estimate.method for size in sizes}
+    method = methods.pop() if len(methods) == 1 else SUM
+    why = f"It is the sum of {len(sizes)} sites, each estimated alone."
+    if lacking := [label for label, size in zip(labels, sizes, strict=True) if size.estimate.size is None]:
+        who = "no site has a size" if len(lacking) == len(sizes) else f"there is no size for {names(lacking)}"
+        return replace(Size.without(method, who), why="The size is the sum of those of the sites.")
+    parts = [size.distribution for size in sizes if size.distribution]
+    if len(parts) < len(sizes):  # some have no interval
+        total = sum(size.estimate.size or 0 for size in sizes)
+        return Size(estimate=Estimate(method=method, family=None, size=total), why=why)
+    interval = calibrated.INTERVAL if method == calibrated.METHOD else SUM
+    return Size(
+        estimate=sum_of(parts).estimate(method, interval, confidence_level), distribution=sum_of(parts), why=why
+    )
 
 
-def overall_shares(whole: Site, sites: Sequence[Site], levels: Levels, confidence_level: float | None) -> list[Share]:
-    """The recommended share of each level, with its people. Each site counts in proportion to its size."""
-    answering = [site for site in sites if levels.counted[site.members].any()]
-    if len(sites) == 1 or not whole.size.distribution or not answering:
-        return with_people(shares_in(whole, levels, confidence_level), whole.size.estimate)
-    by_site = [shares_in(site, levels, confidence_level) for site in answering]
-    weights = np.zeros(len(whole.members))
-    for site, shares in zip(answering, by_site, strict=True):
-        weights[site.members] = shares[0].weights
-    populations = [site.size.distribution for site in answering if site.size.distribution]
-    pooled = (replace(pooled_share(shares, populations), weights=weights) for shares in zip(*by_site, strict=True))
-    return with_people(pooled, whole.size.estimate)
-
-
-def find_sites(survey: Survey, design: Design, groups: Grouping | None) -> list[Bools]:
-    """The participants of each site that the groups make, or none if the survey is of one population."""
-    if groups is None or not design.nominations:
-        return []
-    part = _unconnected_parts(survey, groups)
-    largest = np.bincount(part).argmax()
-    apart = [number for number in distinct(part) if number != largest and _is_apart(design, part == number)]
-    return [~np.isin(part, apart), *(part == number for number in apart)] if apart else []
-
-
-def _unconnected_parts(survey: Survey, groups: Grouping) -> Ints:
-    """A number for each participant, the same for groups that recruitment or names connect.
-
-    Those with no group of their own go wherever their ties lead, so that two blanks cannot join two towns.
-    """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    number = len(groups.labels)
-    in_rest = np.array([REST in label for label in groups.labels])[groups.members]
-    node = np.where(in_rest, number + np.cumsum(in_rest) - 1, groups.members)
-    nodes = number + int(in_rest.sum())
-    seer, code = sightings_by(survey, node)
-    saw = coo_array((np.ones(len(seer)), (seer, code)), shape=(nodes, survey.observed)).tocsr()
-    common = (saw @ saw.T).tocoo()
-    codes_seen = np.bincount(seer, minlength=nodes)
-    by_chance = (survey.collision_rate or 0) * codes_seen[common.row] * codes_seen[common.col]
-    linked = common.data > by_chance + 3 * np.sqrt(by_chance)
-    links = [np.array([common.row[linked], common.col[linked]])]
-    if survey.recruiter is not None:
-        recruit = np.flatnonzero(survey.recruiter != SEED)
-        links.append(np.array([node[recruit], node[survey.recruiter[recruit]]]))
-    source, target = np.concatenate(links, axis=1)
-    graph = coo_array((np.ones(len(source)), (source, target)), shape=(nodes, nodes))
-    return connected_components(graph, directed=False)[1][node].astype(np.int64)
-
-
-def sightings_by(survey: Survey, group: Ints) -> tuple[Ints, Ints]:
-    """Each pair of a group and a code that it saw, in an interview or on a list, once."""
-    seer = np.concatenate([group, group[survey.nominator]])
-    code = np.concatenate([survey.own_codes, survey.nominee])
-    return np.divmod(distinct(seer * survey.observed + code), survey.observed)
-
-
-def _is_apart(design: Design, members: Bools) -> bool:
-    """A few people may have no match with the rest just by chance."""
-    inside = int(members.sum() + members[design.nominator].sum())
-    sightings = design.participants + len(design.nominee)
-    pairs_across = inside * (sightings - inside)
-    matches_across = design.matches * pairs_across / (sightings**2 / 2)
-    by_chance = design.collision_rate * pairs_across
-    return matches_across - by_chance >= _TELLING_ABSENCE + 5 * math.sqrt(by_chance)
+def names(labels: Sequence[str]) -> str:
+    shown = [*labels[:_MOST_NAMED], *[f"{len(labels) - _MOST_NAMED} more"] * (len(labels) > _MOST_NAMED)]
+    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"

@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from netcrc.analysis.descriptions import TOO_FEW, shares_in
+from netcrc.analysis.sites import Site
 from netcrc.descriptive.findings import count_unanswered
 from netcrc.descriptive.recruitment import Mixing, describe_mixing
-from netcrc.descriptive.result import Share, with_people
-from netcrc.descriptive.shares import FROM_RECRUITMENT, SHARE_METHODS, shares_by
-from netcrc.size.result import Size
+from netcrc.descriptive.result import Share
+from netcrc.descriptive.shares import FROM_RECRUITMENT, SHARE_METHODS
 from netcrc.survey import Survey
 from netcrc.survey.columns import Levels
+from netcrc.survey.domains import Domain
 from netcrc.survey.groups import NO_ANSWERS, REST
 from netcrc.survey.words import is_yes
 from netcrc.weighting.design import Design
@@ -37,27 +39,36 @@ class TraitAnalysis:
 
 
 def analyse_trait(
-    survey: Survey, design: Design, size: Size, levels: Levels, recommended: Sequence[Share], level: float | None
+    survey: Survey,
+    design: Design,
+    sites: Sequence[Site],
+    levels: Levels,
+    domain: Domain,
+    shares: Sequence[Share],
+    level: float | None,
 ) -> TraitAnalysis:
-    """`level` is that of confidence."""
+    """`level` is that of confidence. What is withheld of the recommended `shares` is left out here too."""
+    recommended = [share for share in shares if share.trait == levels.trait]
     methods = [method for method in SHARE_METHODS if method != "recommended"]
     if design.kind != "rds":
         methods = ["sample"]
     elif len(levels.labels) > _MOST_LEVELS:
         methods = [method for method in methods if method not in FROM_RECRUITMENT]
-    by_others = [share for method in methods for share in shares_by(method, design, levels, size.distribution, level)]
-    mixing = None
-    if design.linked and recommended and recommended[0].weights is not None:
-        mixing = describe_mixing(design, levels, recommended[0].weights)
+    withheld = {share.level for share in recommended if share.reason == TOO_FEW}
+    by_others = [share for method in methods for share in shares_in(sites, levels, domain, level, method)]
+    in_domain = levels.among(domain.members(survey.participants))
+    weights = recommended[0].weights if recommended and not withheld else None
+    # Sites that were declared have no order of interviews in common, and would pass for homophily.
+    has_mixing = design.linked and len(survey.parts) < 2
     return TraitAnalysis(
         trait=levels.trait,
         levels=levels.labels,
         main_level=_main_level(levels),
-        answers=int(levels.counted.sum()),
-        unanswered=count_unanswered(survey, levels.trait),
-        other_methods=tuple(share if share.reason else with_people([share], size.estimate)[0] for share in by_others),
-        mixing=mixing,
-        level=levels.level,
+        answers=int(in_domain.counted.sum()),
+        unanswered=count_unanswered(survey, levels.trait, domain),
+        other_methods=tuple(share for share in by_others if share.level not in withheld),
+        mixing=describe_mixing(design, in_domain, weights) if has_mixing and weights is not None else None,
+        level=in_domain.level,
     )
 
 

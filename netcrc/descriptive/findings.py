@@ -7,17 +7,21 @@ import numpy as np
 from netcrc.descriptive.standard import recruitment_table
 from netcrc.survey import Survey
 from netcrc.survey.columns import FEWEST_SHOWN, Levels, find_grouping
+from netcrc.survey.domains import Domain, was_asked
 from netcrc.survey.groups import BLANK, DONT_KNOW, REFUSED, REST
 from netcrc.weighting.design import Design
+from popsize.arrays import Floats
 from popsize.results import Finding, counted
 
 _MANY_LEFT_OUT = 0.1
+_LIKELY_CODES = [10**digits - less for digits in range(2, 8) for less in (1, 2, 3)] + [77, 88, 777, 888, 7777, 8888]
+_FAR_OUT = 1.15  # times the highest of the other answers
 _BOTTLENECK = 0.15  # recruitments that cross, for each that would cross at random
 _ENOUGH_TO_TELL = 5  # recruitments that would cross at random
 
 
-def count_unanswered(survey: Survey, trait: str) -> dict[str, int]:
-    responses = find_grouping(survey, trait).responses
+def count_unanswered(survey: Survey, trait: str, domain: Domain) -> dict[str, int]:
+    responses = find_grouping(survey, trait).responses[domain.members(survey.participants)]
     kinds = {"blank": BLANK, "dont_know": DONT_KNOW, "refused": REFUSED}
     return {name: int((responses == kind).sum()) for name, kind in kinds.items()}
 
@@ -33,8 +37,50 @@ def review_design(design: Design) -> Iterator[Finding]:
         yield Finding("shares_without_trees", message, "Name the recruiters' column with --recruiter.")
 
 
-def review_trait(survey: Survey, levels: Levels) -> Iterator[Finding]:
-    yield from _left_out(survey, levels)
+def review_domain(survey: Survey, heading: str, domain: Domain, declared: Domain) -> Iterator[Finding]:
+    """What was taken from the blanks of a question, beyond what the user `declared`."""
+    asked, about = was_asked(survey, heading), {"trait": heading, "among": domain.label}
+    if recognised := Domain(domain.conditions[len(declared.conditions) :]).label:
+        members = domain.members(survey.participants)
+        strays = int((asked & declared.members(survey.participants) & ~members).sum())
+        left_out = f" That leaves out {counted(strays, 'answer')} from others." if strays else ""
+        yield Finding(
+            "asked_of_some",
+            f"{heading}: only those with {recognised} answered, so its figures are among them.{left_out}",
+            "If others were asked and a blank means no, write that in the file. --among declares a denominator.",
+            "note",
+            about | {"strays": strays},
+        )
+    if not domain.known and asked.any():
+        yield Finding(
+            "denominator_unknown",
+            f"{heading}: many left it or an earlier question blank, and no column says who was asked. Its figures are "
+            "of those who answered, with no numbers of people.",
+            "Say who was asked with --among COLUMN=LEVEL. If everyone was, add --count-unanswered.",
+            evidence=about,
+        )
+
+
+def review_numbers(heading: str, values: Floats, domain: Domain) -> Iterator[Finding]:
+    of_domain = values[domain.members(len(values))]
+    given = of_domain[~np.isnan(of_domain)]
+    if left_out := len(of_domain) - len(given):
+        message = f"{heading}: the mean leaves out {counted(left_out, 'participant')} who gave no number."
+        many = left_out > _MANY_LEFT_OUT * len(of_domain)
+        yield Finding("unanswered", message, severity="warning" if many else "note", evidence={"trait": heading})
+    is_code = np.isin(given, _LIKELY_CODES)
+    if not is_code.all() and (far_out := given[is_code & (given > _FAR_OUT * given[~is_code].max())]).size:
+        yield Finding(
+            "number_may_be_code",
+            f"{heading}: {counted(len(far_out), 'answer')} such as {far_out.max():g} lie far above the rest. If they "
+            "stand for don't know or refused, the mean is too high.",
+            f"Blank them in the file, or add --missing {far_out.max():g} if no code or other answer is the same.",
+            evidence={"trait": heading, "count": len(far_out)},
+        )
+
+
+def review_trait(survey: Survey, levels: Levels, domain: Domain) -> Iterator[Finding]:
+    yield from _left_out(survey, levels, domain)
     about = {"trait": levels.trait}
     if REST in levels.labels:
         yield Finding(
@@ -52,13 +98,14 @@ def review_trait(survey: Survey, levels: Levels) -> Iterator[Finding]:
         yield Finding("one_level", message, advice, evidence=about)
 
 
-def _left_out(survey: Survey, levels: Levels) -> Iterator[Finding]:
-    left_out = int((~levels.counted).sum())
+def _left_out(survey: Survey, levels: Levels, domain: Domain) -> Iterator[Finding]:
+    members = domain.members(survey.participants)
+    left_out = int((members & ~levels.counted).sum())
     if not left_out:
         return
-    counts = count_unanswered(survey, levels.trait)
+    counts = count_unanswered(survey, levels.trait, domain)
     kinds = ", ".join(f"{count:,} {kind}".replace("dont_know", "don't know") for kind, count in counts.items() if count)
-    many = left_out > _MANY_LEFT_OUT * survey.participants
+    many = left_out > _MANY_LEFT_OUT * members.sum()
     yield Finding(
         "unanswered",
         f"{levels.trait}: the shares leave out {counted(left_out, 'participant')} with no answer ({kinds})."
@@ -79,7 +126,7 @@ def bottleneck(design: Design, levels: Levels) -> Iterator[Finding]:
             "bottleneck",
             f"{levels.trait}: its groups hardly recruit each other ({crossing:,} of {recruitments:,} recruitments), "
             "so a group's share is too high if it had more than its part of the seeds.",
-            "If these are separate scenes, analyse each from a file of its own.",
+            "If these are separate places, read the column with --site.",
             evidence={"trait": levels.trait, "crossing": crossing, "at_random": float(at_random)},
         )
 

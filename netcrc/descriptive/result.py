@@ -1,7 +1,6 @@
 """A share with its interval, and the number of people that it stands for."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from statistics import NormalDist
 from typing import Any
@@ -23,6 +22,8 @@ class Share:
     ----------
     trait, level, method : str
         What was estimated, and how.
+    among : str or None
+        Whom it is a share of, such as "hiv = positive". None is everyone.
     share, lower, upper : float or None
         The share and the limits of its interval, from 0 to 1.
     reason : str or None
@@ -47,6 +48,7 @@ class Share:
     trait: str
     level: str
     method: str
+    among: str | None = None
     share: float | None = None
     lower: float | None = None
     upper: float | None = None
@@ -72,7 +74,7 @@ class Share:
         return f"{self.share:.1%} ({self.confidence_level * 100:g}% interval {self.lower:.1%} to {self.upper:.1%})"
 
     def __repr__(self) -> str:
-        return f"<Share {self.trait} = {self.level}: {self}>"
+        return f"<Share {self.trait} = {self.level}{among_text(self.among)}: {self}>"
 
     def to_dict(self) -> dict[str, Any]:
         """The share as strict JSON holds it.
@@ -94,8 +96,12 @@ class Share:
         >>> netcrc.Share(trait="hiv", level="positive", method="sample", share=0.2).to_row()["share"]
         0.2
         """
-        names = [column.name for column in fields(self) if APART not in column.metadata and column.name != "people"]
-        return {name: getattr(self, name) for name in names}
+        names = [column.name for column in fields(self) if APART not in column.metadata]
+        return {name: getattr(self, name) for name in names if name not in ("people", "overall")}
+
+
+def among_text(among: str | None) -> str:
+    return f", among {among}" if among else ""
 
 
 def normal_deviate(confidence_level: float) -> float:
@@ -108,6 +114,20 @@ def wilson(share: float, effective_answers: float, confidence_level: float) -> t
     middle = (share + pull / 2) / (1 + pull)
     reach = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
     return min(max(middle - reach, 0.0), share), max(min(middle + reach, 1.0), share)
+
+
+def with_wilson(share: Share, effective_answers: float, confidence_level: float) -> Share:
+    assert share.share is not None
+    assert share.answers
+    lower, upper = wilson(share.share, effective_answers, confidence_level)
+    return replace(
+        share,
+        lower=lower,
+        upper=upper,
+        standard_error=math.sqrt(share.share * (1 - share.share) / effective_answers),
+        design_effect=share.answers / effective_answers,
+        confidence_level=confidence_level,
+    )
 
 
 def people_with(share: Share, population: Estimate) -> Estimate:
@@ -140,8 +160,14 @@ def people_with(share: Share, population: Estimate) -> Estimate:
     )
 
 
-def with_people(shares: Iterable[Share], population: Estimate) -> list[Share]:
-    return [replace(share, people=people_with(share, population)) for share in shares]
+def scaled(people: Estimate | None, size: float) -> Estimate | None:
+    """The same estimate about another size. Its limits move with it."""
+    if people is None or not people.size:
+        return people
+    lower, upper, error = (
+        limit and limit * size / people.size for limit in (people.lower, people.upper, people.standard_error)
+    )
+    return replace(people, size=size, lower=lower, upper=upper, standard_error=error)
 
 
 def _joint_factor(low_share: float, high_share: float, low_size: float, high_size: float) -> float:

@@ -4,7 +4,7 @@
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from netcrc.descriptive import standard
 from netcrc.descriptive.hcg import hcg
 from netcrc.descriptive.recommended import UNKNOWN_TREES, effective_answers, recommended_weights, unsampled_share
-from netcrc.descriptive.result import Share, wilson
+from netcrc.descriptive.result import Share, wilson, with_wilson
 from netcrc.survey.columns import Levels
 from netcrc.weighting.degrees import gile_weights
 from netcrc.weighting.design import Design
@@ -33,19 +33,25 @@ _FROM_SIZE = ("successive_sampling", "hcg")
 _MOST_LEVELS_AT_ONCE = 10
 # Every resample keeps this trace of every participant, so that none loses a level or a kind of recruitment.
 _TRACE = 1e-3
-_NOBODY_ANSWERED = "nobody gave an answer"
+NOBODY_ANSWERED = "nobody gave an answer"
 NO_SIZE = "it needs the population's size, from lists of names or from a guess given by --prior-median"
 
 
 def shares_by(
-    method: str, design: Design, levels: Levels, population: SizeDistribution | None, confidence_level: float | None
+    method: str,
+    design: Design,
+    levels: Levels,
+    population: SizeDistribution | None,
+    confidence_level: float | None,
+    among: Bools | None = None,
 ) -> list[Share]:
-    """For each level."""
+    """For each level. The shares `among` some of the participants keep the weights and trees of the whole survey."""
     if method not in SHARE_METHODS:
         message = f"There is no method {method!r} for a share. Choose from: {', '.join(SHARE_METHODS)}."
         raise InputError(message, option="method")
     if method == "recommended":
-        return recommended_shares(design, levels, population, confidence_level)
+        return _recommended_shares(design, levels, population, confidence_level, among)
+    levels = levels if among is None else levels.among(among)
     try:
         return _standard_shares(method, design, levels, population, confidence_level)
     except NotEstimable as error:
@@ -55,18 +61,17 @@ def shares_by(
         return [replace(share, reason=str(error)) for share in _blank_shares(method, design, levels)]
 
 
-def recommended_shares(
+def _recommended_shares(
     design: Design,
     levels: Levels,
     population: SizeDistribution | None,
     confidence_level: float | None,
-    among: Bools | None = None,
+    among: Bools | None,
 ) -> list[Share]:
-    """For each level. The shares `among` some of the participants keep the weights of the whole survey."""
     domain = levels if among is None else levels.among(among)
     blanks = _blank_shares("recommended", design, domain)
     if not domain.counted.any():
-        return [replace(share, reason=_NOBODY_ANSWERED) for share in blanks]
+        return [replace(share, reason=NOBODY_ANSWERED) for share in blanks]
     weights = recommended_weights(design, levels, population.size if population else None)
     points = standard.weighted(_everyone_once(design), domain, weights)[0].tolist()
     shares = [replace(share, share=point, weights=weights) for share, point in zip(blanks, points, strict=True)]
@@ -75,49 +80,14 @@ def recommended_shares(
     worth = effective_answers(design, domain, weights, unsampled_share(design, population)).tolist()
     interval, n_resamples = ("calibrated_tree_bootstrap", design.resamples.shape[1]) if design.linked else ("wilson", 0)
     shares = [replace(share, interval=interval, n_resamples=n_resamples) for share in shares]
-    return [_with_wilson(share, answers, confidence_level) for share, answers in zip(shares, worth, strict=True)]
-
-
-def pooled_share(shares: Sequence[Share], populations: Sequence[SizeDistribution]) -> Share:
-    """One level's share in several populations together. Each counts in proportion to its size."""
-    sizes = np.array([population.size for population in populations])
-    part, points = sizes / sizes.sum(), np.array([share.share for share in shares])
-    point = min(float(part @ points), 1.0)
-    pooled = replace(
-        shares[0],
-        share=point,
-        participants=sum(share.participants or 0 for share in shares),
-        answers=sum(share.answers or 0 for share in shares),
-    )
-    if pooled.confidence_level is None:
-        return pooled
-    # Each variance is p (1 - p) over the effective answers. An unsure size matters as far as the shares differ.
-    per_answer = np.array([(share.design_effect or 0) / (share.answers or 1) for share in shares])
-    spreads = np.array([max(population.below, population.above) for population in populations])
-    variance = part**2 @ (points * (1 - points) * per_answer + ((points - point) * spreads) ** 2)
-    worth = point * (1 - point) / variance if variance else 1 / (part**2 @ per_answer)
-    return _with_wilson(pooled, float(worth), pooled.confidence_level)
-
-
-def _with_wilson(share: Share, effective_answers: float, confidence_level: float) -> Share:
-    assert share.share is not None
-    assert share.answers
-    lower, upper = wilson(share.share, effective_answers, confidence_level)
-    return replace(
-        share,
-        lower=lower,
-        upper=upper,
-        standard_error=math.sqrt(share.share * (1 - share.share) / effective_answers),
-        design_effect=share.answers / effective_answers,
-        confidence_level=confidence_level,
-    )
+    return [with_wilson(share, answers, confidence_level) for share, answers in zip(shares, worth, strict=True)]
 
 
 def _standard_shares(
     method: str, design: Design, levels: Levels, population: SizeDistribution | None, confidence_level: float | None
 ) -> list[Share]:
     if not levels.counted.any():
-        raise NotEstimable(_NOBODY_ANSWERED)
+        raise NotEstimable(NOBODY_ANSWERED)
     size = population.size if population else None
     estimator = _estimator(method, design, levels, has_size=size is not None)
     points = estimator(_everyone_once(design), np.array([size or math.inf]))[0]

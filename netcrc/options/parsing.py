@@ -158,6 +158,41 @@ def _multipliers(lists: list[list[tuple[str, int]]]) -> dict[str, int]:
     return counts
 
 
+def _columns_and_levels(text: str) -> list[tuple[str, str]]:
+    """From "hiv=positive,diagnosed=yes". A comma that no other column follows is part of the level."""
+    pairs = [part.rpartition("=") for part in re.split(r",(?=[^,]*=)", text)]
+    if not all(column.strip() and level.strip() for column, _, level in pairs):
+        raise ValueError(text)
+    return [(column.strip(), level.strip()) for column, _, level in pairs]
+
+
+def _levels_by_column(lists: list[list[tuple[str, str]]]) -> dict[str, str | list[str]]:
+    """A column that is given twice may have either level."""
+    levels: dict[str, list[str]] = {}
+    for column, level in chain.from_iterable(lists):
+        levels.setdefault(column, []).append(level)
+    return {column: given if len(given) > 1 else given[0] for column, given in levels.items()}
+
+
+def _column_and_cuts(text: str) -> tuple[str, list[float]]:
+    column, _, cuts = text.rpartition("=")
+    if not column.strip():
+        raise ValueError(text)
+    return column.strip(), [_finite(cut) for cut in cuts.split(",")]
+
+
+def _bands(given: list[tuple[str, list[float]]]) -> dict[str, list[float]]:
+    if len(dict(given)) < len(given):
+        raise InputError(
+            "--bands is given twice for one column.\nGive all its cuts at once, as in age=25,35.", option="bands"
+        )
+    return dict(given)
+
+
+def _people(text: str) -> int:
+    return int(re.sub("[, ]", "", text) if _WITH_THOUSANDS.fullmatch(text.strip()) else text)
+
+
 def _habits(texts: list[str]) -> dict[str, Any]:
     from netcrc.simulation.habits import read_habits
 
@@ -174,6 +209,11 @@ RANGE = ValueType("N|LOW-HIGH", _ends_of_range, "a whole number such as 5000, or
 MULTIPLIERS = ValueType(
     "COLUMN=COUNT", _columns_and_counts, "a column and a whole number, as in clinic=300", gather=_multipliers
 )
+LEVELS = ValueType(
+    "COLUMN=LEVEL", _columns_and_levels, "a column and a level, as in hiv=positive", gather=_levels_by_column
+)
+BANDS = ValueType("COLUMN=CUTS", _column_and_cuts, "a column and where its bands begin, as in age=25,35", gather=_bands)
+PEOPLE = ValueType("N", _people, "a whole number such as 250000")
 HABITS = ValueType("NAME=X", gather=_habits)
 INPUT = ValueType("FILE", Path, file="read")
 OUTPUT = ValueType("FILE", Path, file="written")

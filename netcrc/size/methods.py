@@ -11,8 +11,9 @@ from netcrc.size.result import Size, SizeOptions
 from netcrc.survey import Survey
 from netcrc.weighting.design import Design
 from popsize.estimators import METHODS
-from popsize.results import Estimate, Finding, InputError, NotEstimable, choose
+from popsize.results import Finding, InputError, NotEstimable, choose
 
+GIVEN = "given"
 PIATEK = (
     "Piatek ME, Böhning D (2023). Deriving a zero-truncated modelling methodology to analyse capture-recapture data "
     "from self-reported social networks. Metron. doi:10.1007/s40300-023-00259-y"
@@ -41,6 +42,15 @@ class SizeMethod:
     references: tuple[str, ...]
     uses_names: bool = True
     allows_for_wrong_codes: bool = False
+
+
+def _given_size(survey: Survey, design: Design, options: SizeOptions) -> Size:
+    if options.given_size is None:
+        raise NotEstimable("no size was given")
+    estimate = options.given_size.estimate(GIVEN, GIVEN, options.settings.confidence_level)
+    return Size(
+        estimate=estimate, distribution=options.given_size, why="It was given, and does not come from the survey."
+    )
 
 
 SIZE_METHODS = {
@@ -77,6 +87,7 @@ SIZE_METHODS = {
         (HANDCOCK,),
         uses_names=False,
     ),
+    GIVEN: SizeMethod("Given", _given_size, "elsewhere, and taken as given.", (), uses_names=False),
     **{
         method: SizeMethod(
             title,
@@ -105,7 +116,7 @@ def size_by(method: str, survey: Survey, design: Design, options: SizeOptions) -
     try:
         size = entry.fit(survey, design, options)
     except NotEstimable as error:
-        return Size(estimate=Estimate(method=method, family=None, reason=str(error)))
+        return Size.without(method, str(error))
     if entry.uses_names and not entry.allows_for_wrong_codes and options.wrong_codes and options.wrong_codes.rate:
         message = "This method takes every code to be right, so wrong codes make it too high."
         ignored = Finding("wrong_codes_ignored", message, "Use the recommended method, which allows for them.")
@@ -114,6 +125,8 @@ def size_by(method: str, survey: Survey, design: Design, options: SizeOptions) -
 
 
 def _recommended(survey: Survey, design: Design, options: SizeOptions) -> Size:
+    if options.given_size:
+        return size_by(GIVEN, survey, design, options)
     if design.nominations or design.kind != "rds" or not design.has_degrees:
         return size_by(calibrated.METHOD, survey, design, options)
     size = size_by(successive.METHOD, survey, design, options)

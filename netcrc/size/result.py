@@ -22,6 +22,7 @@ class SizeOptions:
     degree_weights: DegreeWeights = "successive"
     table: TableName | None = None
     family: str | None = None
+    given_size: SizeDistribution | None = None
     diagnostics: bool = True
 
     def __post_init__(self) -> None:
@@ -64,6 +65,10 @@ class Size:
         if not size or lower is None or upper is None or level is None:
             return cls(estimate=estimate)
         return cls(estimate=estimate, distribution=SizeDistribution.between(lower, size, upper, level, least))
+
+    @classmethod
+    def without(cls, method: str, reason: str) -> "Size":
+        return cls(estimate=Estimate(method=method, family=None, reason=reason))
 
     def required(self) -> Estimate:
         """The estimate, if there is one."""

@@ -14,7 +14,7 @@ from scipy.special import gammaln, logsumexp, ndtr
 
 from netcrc.size.result import Size, SizeOptions, Successive
 from netcrc.survey import Survey
-from netcrc.weighting.design import Design, arrival_order
+from netcrc.weighting.design import BY_WAVES, Design
 from popsize.arrays import Floats, Ints
 from popsize.bootstrap import Settings
 from popsize.distribution import SizeDistribution
@@ -245,10 +245,9 @@ def successive_size(survey: Survey, design: Design, options: SizeOptions) -> Siz
     if prior_median is None:
         raise NotEstimable("it needs a guess at the size, given by --prior-median")
 
-    order, as_filed = arrival_order(survey)
     degrees = np.clip(np.rint(design.degree), 1, LARGEST_DEGREE).astype(np.int64)
     prior = SizePrior(participants, float(prior_median))
-    draws = posterior(degrees[order], prior, np.random.default_rng(options.settings.seed))
+    draws = posterior(degrees[design.order], prior, np.random.default_rng(options.settings.seed))
     changed_degrees = int((degrees != design.degree).sum())
     shown = Successive(
         estimate=_estimate(draws, options.settings),
@@ -258,7 +257,7 @@ def successive_size(survey: Survey, design: Design, options: SizeOptions) -> Siz
         posterior=_rounded(draws.quantile(_SHARES)),
         effective_draws=draws.effective_draws,
         converged=draws.effective_draws >= EFFECTIVE_DRAWS,
-        findings=(*_review_posterior(prior, draws), *_review_input(changed_degrees, as_filed)),
+        findings=(*_review_posterior(prior, draws), *_review_input(changed_degrees, design.order_source)),
     )
     lower, median, upper = np.quantile(shown.posterior, [0, 0.5, 1]).tolist()
     distribution = SizeDistribution.between(lower, median, upper, 0.95, participants)
@@ -298,13 +297,13 @@ def _review_posterior(prior: SizePrior, draws: Posterior) -> Iterator[Finding]:
         yield Finding("follows_prior", message, "Try other prior medians, and report them all.", "note")
 
 
-def _review_input(changed_degrees: int, as_filed: bool) -> Iterator[Finding]:
+def _review_input(changed_degrees: int, order_source: str) -> Iterator[Finding]:
     if changed_degrees:
         message = (
             f"Successive sampling changed {counted(changed_degrees, 'degree')} "
             f"to whole numbers from 1 to {LARGEST_DEGREE}."
         )
         yield Finding("degrees_adjusted", message, severity="note", evidence={"count": changed_degrees})
-    if not as_filed:
+    if order_source == BY_WAVES:
         message = "The rows are not in the order of recruitment, so successive sampling took them wave by wave."
-        yield Finding("order_assumed", message, "Sort the file by the time of the interview.", "note")
+        yield Finding("order_assumed", message, "Name the column of the interviews' dates with --date.", "note")

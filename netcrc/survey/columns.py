@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 
 import numpy as np
 
@@ -53,10 +54,17 @@ class Levels:
 
 def find_heading(survey: Survey, column: str) -> str | None:
     """The heading as the file spells it. Case does not matter, unless two headings differ only by it."""
-    if column in survey.groupings:
+    headings = [*survey.groupings, *survey.numbers]
+    if column in headings:
         return column
     wanted = str(column).strip().casefold()
-    return next((heading for heading in survey.groupings if heading.casefold() == wanted), None)
+    return next((heading for heading in headings if heading.casefold() == wanted), None)
+
+
+def matching_headings(survey: Survey, pattern: str) -> list[str]:
+    """Those that a pattern such as "q*" finds, in the file's order."""
+    headings = dict.fromkeys([*survey.groupings, *survey.numbers])
+    return [heading for heading in headings if fnmatchcase(heading.casefold(), pattern.strip().casefold())]
 
 
 def find_grouping(survey: Survey, column: str) -> Grouping:
@@ -65,7 +73,7 @@ def find_grouping(survey: Survey, column: str) -> Grouping:
         usable = [repr(name) for name, grouping in survey.groupings.items() if isinstance(grouping, Grouping)]
         cure = f"Choose from: {', '.join(usable)}." if usable else "Add a column that gives each participant's answer."
         raise InputError(f"{survey.source or 'The survey'}: there is no column {column!r}.\n{cure}")
-    grouping = survey.groupings[heading]
+    grouping = survey.groupings.get(heading, f"The column {heading!r} holds numbers.\nCut it into groups with --bands.")
     if isinstance(grouping, str):
         raise InputError(grouping)
     return grouping

@@ -38,6 +38,18 @@ class Grouping:
     def answered(self) -> Bools:
         return self.responses == ANSWERED
 
+    def of(self, kept: Bools) -> "Grouping":
+        """For these participants alone, without the groups that none of them is in."""
+        held, members = np.unique(self.members[kept], return_inverse=True)
+        new_number = np.cumsum(kept) - 1
+        return Grouping(
+            labels=tuple(self.labels[group] for group in held),
+            members=members,
+            response=None if self.response is None else self.response[kept],
+            unique={int(new_number[person]): value for person, value in self.unique.items() if kept[person]},
+            codes={code: int(held.searchsorted(group)) for code, group in self.codes.items() if group in held},
+        )
+
     def cells(self) -> list[str]:
         """What to write for each participant, so that the column gives the same shares when it is read again."""
         unanswered = {**NO_ANSWERS, BLANK: ""}

@@ -1,6 +1,6 @@
 """A nomination survey with people as integers. Identifiers stay behind in the reader."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -139,6 +139,28 @@ def number_people(own_codes: Ints, named: Ints) -> tuple[Ints, Ints]:
     person_of_name[by_appearance] = participants + np.arange(len(strangers))
     person = person_of_name[name_of_entry]
     return person[:participants], person[participants:]
+
+
+def round_labels(study: Survey) -> list[str | None]:
+    """In sorted order. A survey without rounds has one, with no label."""
+    return list(dict.fromkeys(part.round for part in study.parts)) or [None]
+
+
+def of_parts(study: Survey, parts: Sequence[Part]) -> Survey:
+    """Some of a study's sites and rounds as a study of their own, with its columns."""
+    kept = np.any([part.members for part in parts], axis=0)
+    people = parts[0].survey if len(parts) == 1 else study if kept.all() else subset(study, kept)
+    columns = study.groupings.items()
+    return replace(
+        people,
+        groupings={name: column if isinstance(column, str) else column.of(kept) for name, column in columns},
+        numbers={name: values[kept] for name, values in study.numbers.items()},
+        parts=tuple(replace(part, members=part.members[kept]) for part in parts),
+        findings=study.findings,
+        source=study.source,
+        how_read=study.how_read,
+        columns=study.columns,
+    )
 
 
 def trace_recruitment(recruiter: Ints) -> tuple[Ints, Ints]:

@@ -14,6 +14,7 @@ from netcrc.weighting.degrees import mend_degrees
 from popsize.arrays import Bools, Floats, Ints, sum_by
 from popsize.results import Finding, InputError, choose, counted
 
+BY_WAVES = "the order of the waves"
 _SMOOTHING = 2  # a neighbourhood reaches this many ties far
 _PRIOR_NAMES = 0.5  # a neighbourhood with few names is taken to be like the whole survey
 _DESIGN_ASSUMED = Finding(
@@ -120,12 +121,16 @@ class Design:
         return contains(self.listed, namer * self.observed + self.code[friend])
 
 
-def design_of(survey: Survey, kind: DesignKind | None = None, n_resamples: int = 0, seed: int = 0) -> Design:
-    """Without a `kind`, a survey is respondent-driven if anyone has a recruiter."""
+def kind_of(survey: Survey, declared: DesignKind | None) -> DesignKind:
+    """Unless the user has said otherwise, a survey is respondent-driven if anyone has a recruiter."""
     if not isinstance(survey, Survey):
         raise InputError(f"Expected a Survey, not a {type(survey).__name__}. Pass it through read_survey first.")
-    kind = kind or survey.design
-    choose("design", kind, get_args(DesignKind), option="design")
+    choose("design", declared or survey.design, get_args(DesignKind), option="design")
+    return declared or survey.design
+
+
+def design_of(survey: Survey, kind: DesignKind | None = None, n_resamples: int = 0, seed: int = 0) -> Design:
+    kind = kind_of(survey, kind)
     participants, observed, code = survey.participants, survey.observed, survey.own_codes
     recruiter = survey.recruiter if kind == "rds" and survey.recruiter is not None else np.full(participants, SEED)
     root, wave = trace_recruitment(recruiter)
@@ -164,12 +169,11 @@ def design_of(survey: Survey, kind: DesignKind | None = None, n_resamples: int =
     )
 
 
-def review_survey(survey: Survey, design: Design, declared: DesignKind | None) -> Iterator[Finding]:
+def review_survey(survey: Survey, declared: DesignKind | None) -> Iterator[Finding]:
     """What bears on any estimate. `declared` is the design that the user gave."""
     if declared is None and survey.recruiter is None and survey.columns:
         yield _DESIGN_ASSUMED
     yield from survey.findings
-    yield from review_degrees(design)
 
 
 def review_degrees(design: Design) -> Iterator[Finding]:
@@ -180,26 +184,29 @@ def review_degrees(design: Design) -> Iterator[Finding]:
         yield Finding("degrees_mended", message, advice, "note", {"count": len(mended)})
 
 
-def arrival_order(survey: Survey) -> tuple[Ints, bool]:
-    """The participants as they came, and whether that is the order of the file.
-
-    A file that has a recruit before their recruiter was sorted some other way, and then the waves decide.
-    """
-    in_file = np.arange(survey.participants)
-    if survey.recruiter is None or (survey.recruiter < in_file).all():
-        return in_file, True
-    _, wave = trace_recruitment(survey.recruiter)
-    return np.argsort(wave, kind="stable"), False
-
-
 def _interview_order(survey: Survey) -> tuple[Ints, str]:
-    order, as_filed = arrival_order(survey)
+    """By date, or else as filed. A file that has a recruit before their recruiter was sorted in some other way."""
+    in_file = np.arange(survey.participants)
+    recruiter = np.full(survey.participants, SEED) if survey.recruiter is None else survey.recruiter
     if survey.date is None or np.isnan(survey.date).all():
-        return order, "the order of the file's rows" if as_filed else "the order of the waves"
-    dates = survey.date[order]
-    dated = np.flatnonzero(~np.isnan(dates))
-    dates = np.interp(np.arange(len(dates)), dated, dates[dated])  # a missing date lies between its neighbours'
-    return order[np.argsort(dates, kind="stable")], "the order of the dates"
+        if (recruiter < in_file).all():
+            return in_file, "the order of the file's rows"
+        return np.argsort(trace_recruitment(recruiter)[1], kind="stable"), BY_WAVES
+    # Nothing below depends on the order of the rows, except between participants who are alike in all that counts.
+    wave, date = trace_recruitment(recruiter)[1], survey.date.copy()
+    usual_delay = _usual_delay(date, recruiter)
+    for person in np.flatnonzero(np.isnan(date))[np.argsort(wave[np.isnan(date)], kind="stable")]:
+        date[person] = np.nanmin(date) if recruiter[person] == SEED else date[recruiter[person]] + usual_delay
+    # Within a day the order is unknown. Sorting by degree would look like a trend, so degrees are scrambled.
+    degree = np.zeros(len(date)) if survey.degree is None else np.nan_to_num(survey.degree)
+    scrambled = np.sin(degree * 1e3 + date * 1e2) * 1e4 % 1
+    return np.lexsort((scrambled, wave, date)), "the order of the dates"
+
+
+def _usual_delay(date: Floats, recruiter: Ints) -> float:
+    """From the interview of a recruiter to that of their recruit."""
+    delays = (date - date[recruiter])[recruiter != SEED]
+    return 0.0 if np.isnan(delays).all() else float(np.nanmedian(delays))
 
 
 def _neighbourhood(design: Design) -> Neighbourhood:

@@ -1,10 +1,10 @@
 """What a reviewer asks for: the survey itself, the other estimators, their diagnostics, and how recruitment went."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from netcrc.analysis.groups import Strata
-from netcrc.analysis.pages.first_page import DESIGNS, is_about_size, rate_sentence
+from netcrc.analysis.pages.first_page import DESIGNS, is_about_size, rate_sentence, references
 from netcrc.analysis.pages.plots import (
     FEWEST_SHUFFLED,
     MOST_COLOURS,
@@ -15,10 +15,23 @@ from netcrc.analysis.pages.plots import (
     plot_trees,
     plot_without_trees,
 )
+from netcrc.analysis.pages.tables import (
+    Described,
+    counterpart,
+    difference_text,
+    figure_text,
+    key_of,
+    main_figures,
+    name_of,
+    people_text,
+    shown_shares,
+    table_of,
+)
 from netcrc.analysis.result import Analysis
 from netcrc.analysis.traits import TraitAnalysis
+from netcrc.descriptive.combining import Difference
 from netcrc.descriptive.recruitment import Mixing, Recruitment
-from netcrc.descriptive.result import Share
+from netcrc.descriptive.result import Share, among_text
 from netcrc.descriptive.shares import SHARE_METHODS
 from netcrc.report.blocks import diagnostic_blocks, estimate_blocks, frequency_table, size_text
 from netcrc.report.page import Block, Plot, Plots, Section, Table
@@ -26,6 +39,7 @@ from netcrc.size.methods import FELLOWS, HANDCOCK, PIATEK, SIZE_METHODS
 from netcrc.size.wrong_codes import CodeQuality
 from netcrc.survey.captures import TABLES
 from netcrc.survey.description import Description
+from netcrc.survey.groups import NO_ANSWERS
 from popsize.estimators import label
 from popsize.results import counted
 
@@ -36,17 +50,22 @@ _MOST_DRAWN = 3000  # participants in a plot of the trees
 
 def appendix(analysis: Analysis) -> Iterator[Section]:
     yield Section("The survey", list(_survey(analysis.survey)))
+    if len(analysis.sites) > 1:
+        yield Section("The sites in full", list(_sites(analysis)))
     if analysis.strata:
         yield Section("The groups in full", list(_groups(analysis, analysis.strata)))
+        yield Section("Differences between the groups", list(_differences(analysis, analysis.strata.differences)))
+    yield Section("Changes between the rounds", list(_changes(analysis)))
     for trait in analysis.traits:
-        yield Section(f"The trait {trait.trait}", list(_trait(analysis, trait)))
+        if trait.levels and trait.trait not in analysis.measurements:
+            yield Section(f"The trait {trait.trait}", list(_trait(analysis, trait)))
     if analysis.multipliers:
         yield Section("The multipliers in full", list(_multipliers(analysis)))
     if analysis.recruitment:
         yield Section("Recruitment by seed", list(_seeds(analysis.recruitment)))
     if analysis.traits:
         yield Section("Methods of the shares", [_methods(analysis)])
-    if not is_about_size(analysis):
+    if not is_about_size(analysis) or len(analysis.sites) > 1:  # the rest is of all the interviews as one
         return
     if analysis.wrong_codes:
         yield Section("Wrong codes", list(_wrong_codes(analysis.wrong_codes)))
@@ -82,6 +101,49 @@ def _listed(numbers: Sequence[int]) -> str:
     return ", ".join(map(str, numbers[:_MOST_LISTED])) + more
 
 
+def _sites(analysis: Analysis) -> Iterator[Block]:
+    rows: list[tuple[None, list[str]]] = []
+    for site in analysis.sites:
+        rivals = [estimate for estimate in site.network_estimates if estimate.size and estimate != site.recommended]
+        named = [("Recommended", site.recommended), *((SIZE_METHODS[rival.method].title, rival) for rival in rivals)]
+        named += ((f"Multiplier {estimate.column}", estimate) for estimate in site.multipliers)
+        rows += ((None, [site.label, name, size_text(estimate)]) for name, estimate in named)
+    yield table_of(["Site", "Method", "Size (interval)"], rows, labels=2)
+    yield "\n".join(f"{site.label}. {rate_sentence(site.wrong_codes)}" for site in analysis.sites if site.wrong_codes)
+    yield from _people_in(analysis, "Site", {site.label: site for site in analysis.sites})
+
+
+def _people_in(analysis: Analysis, heading: str, parts: Mapping[str, Described]) -> Iterator[Table]:
+    """Every level, with its people, in each site or group."""
+    rows = []
+    for figure in (*analysis.cascade, *shown_shares(analysis, analysis)):
+        for name, part in parts.items():
+            if isinstance(share := counterpart(figure, part), Share):
+                people = people_text(share.people, share.participants)
+                rows.append(
+                    (figure.among, [name_of(share), name, f"{share.answers or 0:,}", figure_text(share), people])
+                )
+    if rows:
+        yield table_of(["Trait", heading, "Answers", "Share (interval)", "People (interval)"], rows, labels=2)
+
+
+def _differences(analysis: Analysis, differences: Sequence[Difference], site: str = "") -> Iterator[Table]:
+    main = {(None, None), *map(key_of, main_figures(analysis))}
+    rows = [
+        (found.among, [name_of(found), found.from_, found.to, difference_text(found)])
+        for found in differences
+        if key_of(found) in main
+    ]
+    if rows:
+        yield table_of([site or "Figure", "From", "To", "Difference (interval)"], rows, labels=3)
+
+
+def _changes(analysis: Analysis) -> Iterator[Table]:
+    yield from _differences(analysis, analysis.changes)
+    for site in analysis.sites if len(analysis.sites) > 1 else ():
+        yield from _differences(analysis, site.changes, site.label)
+
+
 def _groups(analysis: Analysis, strata: Strata) -> Iterator[Block]:
     rows = [
         [group.label, f"{group.observed:,}", f"{group.own_share:.0%}", size_text(group.estimate)]
@@ -98,17 +160,18 @@ def _groups(analysis: Analysis, strata: Strata) -> Iterator[Block]:
             "For comparison, the stratified sum of Chao estimates (Piatek and Böhning 2023), on the "
             f"{TABLES[analysis.piatek_table].lower()} table, is {size_text(strata.stratified_chao)}."
         )
+    yield from _people_in(analysis, strata.by, {group.label: group for group in strata.groups})
 
 
 def _trait(analysis: Analysis, trait: TraitAnalysis) -> Iterator[Block]:
     unanswered = trait.unanswered
-    counted_as_levels = any(unanswered.values()) and trait.answers == analysis.survey.participants
+    counted_as_levels = set(trait.levels) & set(NO_ANSWERS.values())
+    recommended = [share for share in analysis.shares if share.trait == trait.trait]
     yield (
-        f"The denominator holds {counted(trait.answers, 'participant')}. "
+        f"The denominator holds {counted(trait.answers, 'participant')}{among_text(recommended[0].among)}. "
         f"{'Counted as levels' if counted_as_levels else 'Left out'}: {unanswered['blank']:,} blank, "
         f"{unanswered['dont_know']:,} don't know and {unanswered['refused']:,} refused."
     )
-    recommended = [share for share in analysis.shares if share.trait == trait.trait]
     shares = [*recommended, *trait.other_methods]
     reasons = list(dict.fromkeys(share.reason for share in shares if share.reason))
     rows = []
@@ -300,7 +363,7 @@ def _other_methods(analysis: Analysis) -> Iterator[Block]:
             "not for a wrong model. Tests are at the 5% level."
         )
     yield " ".join(others)
-    cited = SIZE_METHODS[analysis.recommended.method].references
+    cited = references(analysis)
     sources = [FELLOWS, *([HANDCOCK] if successive else []), PIATEK]
     yield from (source for source in sources if source not in cited)
     if given["source"]:

@@ -1,23 +1,34 @@
 """The screen and the report's first page, for a reader who has not seen the survey or the manual."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterable, Iterator
 
-from netcrc.analysis.groups import Strata
-from netcrc.analysis.pages.plots import plot_sizes
+from netcrc.analysis.pages.tables import (
+    adults_text,
+    cascade_blocks,
+    group_tables,
+    groups_table,
+    main_figures,
+    means_table,
+    multiplier_blocks,
+    percent,
+    round_tables,
+    shares_table,
+    shown_shares,
+    side_by_side,
+    sites_table,
+)
 from netcrc.analysis.result import Analysis
-from netcrc.descriptive.result import Share
+from netcrc.descriptive.means import Mean, number_text
+from netcrc.descriptive.result import Share, among_text
 from netcrc.report.blocks import size_text
-from netcrc.report.page import Block, Page, Plot, Plots, Risk, Section, Table
-from netcrc.report.size import rounded_text, size_headline, size_plot, size_statement
-from netcrc.size.cross_tree import CROSS_METHODS
-from netcrc.size.methods import SIZE_METHODS
+from netcrc.report.page import Block, Page, Plots, Risk, Section
+from netcrc.report.size import size_headline, size_plot, size_statement
+from netcrc.size import successive
+from netcrc.size.methods import GIVEN, SIZE_METHODS, SizeMethod
 from netcrc.size.wrong_codes import CodeQuality
-from popsize.results import Estimate, counted
+from popsize.results import counted
 
 DESIGNS = {"srs": "simple random sample", "rds": "respondent-driven sample"}
-_MOST_LINES, _LINES_ABOVE_A_TABLE = 20, 3  # that the first page has room for, and that headings take
 _RISKS_OF_SHARES = (
     Risk("People who have no ties to those who took part are not represented.", "either way"),
     Risk("People may not tell what they are ashamed of, or what they do not know.", "either way"),
@@ -36,27 +47,29 @@ def first_page(analysis: Analysis) -> Page:
         [Section("", [] if analysis.multipliers else [_size_plot(analysis)], essential=True), *_tables(analysis)],
         _footer(analysis),
         headline=size_headline(best, observed),
-        statement=size_statement(best, observed),
+        statement=" ".join([_size_statement(analysis), *_scope(analysis)]),
         background=_background(analysis),
         risks=list(_risks(analysis)),
         methods=_methods(analysis),
-        references=SIZE_METHODS[best.method].references,
+        references=references(analysis),
     )
 
 
 def is_about_size(analysis: Analysis) -> bool:
     """A survey with no names and no size may be only about shares or multipliers."""
     has_size = analysis.recommended.size is not None or bool(analysis.survey.nominations)
-    return has_size or not (analysis.traits or analysis.multipliers)
+    return has_size or not (analysis.traits or analysis.means or analysis.cascade or analysis.multipliers)
 
 
 def _page_without_size(analysis: Analysis) -> Page:
-    """It leads with the first trait's share, or else with the first multiplier."""
-    survey, leading = analysis.survey, analysis.traits[0] if analysis.traits else None
-    if leading and leading.levels:
-        share = analysis.shares[leading.main_level]
-        title, answer = f"Share with {share.trait} = {share.level}", str(share)
-        headline = "No estimate" if share.share is None else f"About {percent(share.share)}%"
+    """It leads with the first share or mean, or else with the first multiplier."""
+    survey, leading = analysis.survey, _leading_figure(analysis)
+    if isinstance(leading, Mean):
+        title, answer = f"Mean {leading.trait}{among_text(leading.among)}", str(leading)
+        headline = _no_headline(analysis) if leading.mean is None else f"About {number_text(leading.mean)}"
+    elif leading:
+        title, answer = f"Share with {leading.trait} = {leading.level}{among_text(leading.among)}", str(leading)
+        headline = _no_headline(analysis) if leading.share is None else f"About {percent(leading.share)}%"
     elif analysis.multipliers:
         estimate = analysis.multipliers[0]
         title, answer = f"Population size by the multiplier {estimate.column}", str(estimate)
@@ -67,20 +80,61 @@ def _page_without_size(analysis: Analysis) -> Page:
     return Page(
         title,
         answer,
-        [interviewed],
+        [interviewed, *_scope(analysis)],
         analysis.findings,
         list(_tables(analysis)),
         _footer(analysis),
         headline=headline,
-        statement=f"{title}: {answer}.",
+        statement=" ".join([f"{title}: {answer}.", *_scope(analysis)]),
         background=f"The survey had {interviewed}",
         risks=_RISKS_OF_SHARES,
         methods=_methods(analysis),
     )
 
 
+def _leading_figure(analysis: Analysis) -> Share | Mean | None:
+    main_levels = [(trait.trait, trait.levels[trait.main_level]) for trait in analysis.traits if trait.levels]
+    shares = [share for share in shown_shares(analysis, analysis) if (share.trait, share.level) in main_levels]
+    figures: list[Share | Mean] = [*analysis.cascade, *shares, *analysis.means]
+    return figures[0] if figures else None
+
+
+def _no_headline(analysis: Analysis) -> str:
+    is_divided = len(analysis.sites) > 1 or (analysis.strata and analysis.strata.sites > 1)
+    return "Figures for each site, and no total" if is_divided else "No estimate"
+
+
+def _size_statement(analysis: Analysis) -> str:
+    best = analysis.recommended
+    if best.method == GIVEN and best.size is not None and best.lower == best.upper:
+        return f"The population was given as {best.size:,.0f} people."
+    return size_statement(best, analysis.survey.observed)
+
+
+def _scope(analysis: Analysis) -> Iterator[str]:
+    """What the figures are of, where that could be mistaken."""
+    if len(analysis.sites) > 1 and analysis.recommended.size is not None:
+        yield f"The figures are of the {len(analysis.sites)} sites surveyed, and of no other place."
+    if analysis.rounds:
+        yield f"This is the round {analysis.rounds[-1].label}."
+    if share := analysis.share_of_adults:
+        yield f"The size is {adults_text(share)} of the {share.adults:,.0f} adults."
+
+
+def size_methods(analysis: Analysis) -> list[SizeMethod]:
+    """Those behind the recommended size. A sum of sites may have several."""
+    sizes = [site.recommended for site in analysis.sites] or [analysis.recommended]
+    if analysis.strata and analysis.recommended.method not in SIZE_METHODS and not analysis.sites:
+        sizes = [group.estimate for group in analysis.strata.groups]
+    return [SIZE_METHODS[method] for method in dict.fromkeys(size.method for size in sizes) if method in SIZE_METHODS]
+
+
+def references(analysis: Analysis) -> list[str]:
+    return list(dict.fromkeys(reference for method in size_methods(analysis) for reference in method.references))
+
+
 def _summary(analysis: Analysis) -> Iterator[str]:
-    survey, successive = analysis.survey, analysis.successive_sampling
+    survey, from_degrees = analysis.survey, analysis.successive_sampling
     yield (
         f"{counted(survey.observed, 'person', 'people')} seen: {counted(survey.participants, 'participant')} "
         f"({DESIGNS[survey.design]}) and {counted(survey.observed - survey.participants, 'other')}."
@@ -89,11 +143,11 @@ def _summary(analysis: Analysis) -> Iterator[str]:
     if survey.nominations:
         rate = f" {rate_sentence(analysis.wrong_codes)}" if analysis.wrong_codes else ""
         yield f"It rests on {counted(survey.matches, 'match', 'matches')}.{rate}"
-    yield analysis.why
-    if analysis.piatek.size is not None:
+    yield " ".join([analysis.why, *_scope(analysis)])
+    if analysis.piatek.size is not None and len(analysis.sites) < 2:
         yield f"For comparison, the rule of Piatek and Böhning gives {size_text(analysis.piatek)}."
-    if successive and successive.estimate != analysis.recommended:
-        yield f"Successive sampling gives {size_text(successive.estimate)}."
+    if from_degrees and from_degrees.estimate != analysis.recommended:
+        yield f"Successive sampling gives {size_text(from_degrees.estimate)}."
 
 
 def _footer(analysis: Analysis) -> str:
@@ -121,7 +175,7 @@ def rate_sentence(quality: CodeQuality) -> str:
 
 
 def _rests_on_names(analysis: Analysis) -> bool:
-    return SIZE_METHODS[analysis.recommended.method].uses_names
+    return any(method.uses_names for method in size_methods(analysis))
 
 
 def _about_strays(analysis: Analysis) -> str:
@@ -155,8 +209,12 @@ def _risks(analysis: Analysis) -> Iterator[Risk]:
         yield Risk("People who are on nobody's short list of friends are hard to allow for.", "too low")
         yield Risk(_about_wrong_codes(analysis), "too high")
         yield Risk("Arrivals, departures and named people who are not members also add to the count.", "too high")
-    else:
+    if SIZE_METHODS[successive.METHOD] in size_methods(analysis):
         yield Risk("The estimate leans on the prior guess, and on how well people count their ties.", "either way")
+    if SIZE_METHODS[GIVEN] in size_methods(analysis):
+        yield Risk(
+            "A size that was given is taken as it is, and so are the numbers of people that follow.", "either way"
+        )
 
 
 def _about_wrong_codes(analysis: Analysis) -> str:
@@ -173,108 +231,38 @@ def _methods(analysis: Analysis) -> str:
     sentences = [f"The survey was analysed as a {DESIGNS[analysis.survey.design]} with netcrc {version}."]
     if is_about_size(analysis):
         verb = "sought" if best.size is None else "estimated"
-        sentences.append(f"The size was {verb} {SIZE_METHODS[best.method].sentence}")
+        methods = size_methods(analysis)
+        subject = (
+            "Some sites' sizes were"
+            if len(methods) > 1
+            else "Each site's size was"
+            if len(analysis.sites) > 1
+            else "The size was"
+        )
+        sentences += (f"{subject} {verb} {method.sentence}" for method in methods)
         sentences.append("Figures on this page are rounded; the appendix has them in full.")
-    if analysis.shares or analysis.multipliers or analysis.strata:
+    if analysis.shares or analysis.cascade or analysis.means or analysis.multipliers or analysis.strata:
         by_trees = "Shares use netcrc's weights, with a calibrated tree bootstrap for their intervals."
         sentences.append(by_trees if analysis.recruitment else "Shares have Wilson's intervals.")
+        if len(analysis.sites) > 1 and best.size is not None:
+            sentences.append("Each site was analysed alone, and counts by its size in the figures for all sites.")
     return " ".join(sentences)
 
 
 def _tables(analysis: Analysis) -> Iterator[Section]:
-    """The traits within groups move to the appendix if they are many."""
-    strata = analysis.strata
-    if strata:
-        yield Section(f"By {strata.by}", [_groups(strata, analysis.survey.observed)], essential=True)
-    if analysis.shares:
-        yield Section("Shares", [_shares(analysis)], essential=True)
-    if analysis.multipliers:
-        yield Section("Multipliers", list(_multipliers(analysis)), essential=True)
-    if strata and analysis.shares:
-        table = _within_groups(strata)
-        lines = len(strata.groups) + len(analysis.shares) + len(table.rows) + 3 * _LINES_ABOVE_A_TABLE
-        yield Section(f"Shares by {strata.by}", [table], essential=lines <= _MOST_LINES and not analysis.multipliers)
-
-
-def percent(share: float) -> str:
-    """Whole points, unless that would make a few look like none or all."""
-    return f"{100 * share:.{0 if 0.095 <= share <= 0.99 or share in (0, 1) else 1}f}"
-
-
-def share_text(share: Share | None) -> str:
-    if share is None or share.share is None:
-        return f"none: {share and share.reason}"
-    if share.lower is None or share.upper is None:
-        return f"{percent(share.share)}%"
-    return f"{percent(share.share)}% ({percent(share.lower)} to {percent(share.upper)})"
-
-
-def _groups(strata: Strata, observed: int) -> Table:
-    rows = [
-        [
-            group.label,
-            f"{group.participants:,}",
-            share_text(group.share),
-            rounded_text(group.estimate, group.participants),
-        ]
-        for group in strata.groups
-    ]
-    participants = sum(group.participants for group in strata.groups)
-    rows.append(["Total", f"{participants:,}", "", rounded_text(strata.total, observed)])
-    headings = [strata.by, "Participants", "Share (interval)", "Size (interval)"]
-    return _table(headings, rows, [group.estimate for group in strata.groups])
-
-
-def _shares(analysis: Analysis) -> Table:
-    rows = []
-    for trait in analysis.traits:
-        for share in analysis.shares:
-            if share.trait == trait.trait:
-                rows.append([f"{share.trait}: {share.level}", f"{share.participants:,}", *_share_and_people(share)])
-        if left_out := analysis.survey.participants - trait.answers:
-            rows.append([f"{trait.trait}: no answer", f"{left_out:,}", "left out", ""])
-    headings = ["Trait", "Participants", "Share (interval)", "People (interval)"]
-    return _table(headings, rows, [share.people for share in analysis.shares])
-
-
-def _within_groups(strata: Strata) -> Table:
-    shares = [(group.label, share) for group in strata.groups for share in group.shares]
-    rows = [[label, f"{share.trait}: {share.level}", *_share_and_people(share)] for label, share in shares]
-    headings = [strata.by, "Trait", "Share (interval)", "People (interval)"]
-    return replace(_table(headings, rows, [share.people for _, share in shares]), labels=2)
-
-
-def _share_and_people(share: Share) -> list[str]:
-    if share.people is None or share.people.size is None:
-        return [share_text(share), ""]
-    return [share_text(share), rounded_text(share.people, share.participants or 0)]
-
-
-def _table(headings: list[str], rows: list[list[str]], sizes: Sequence[Estimate | None]) -> Table:
-    """Without its last column, that of the sizes, if there is none."""
-    if any(size and size.size is not None for size in sizes):
-        return Table(headings, rows)
-    return Table(headings[:-1], [row[:-1] for row in rows])
-
-
-def _multipliers(analysis: Analysis) -> Iterator[Block]:
-    rows = [
-        [
-            estimate.column,
-            f"{estimate.count:,}",
-            "" if estimate.share is None else f"{percent(estimate.share)}%",
-            "none" if estimate.size is None else rounded_text(estimate),
-        ]
-        for estimate in analysis.multipliers
-    ]
-    yield Table(["Multiplier", "Count", "Said yes", "Size (interval)"], rows)
-    network = [
-        (SIZE_METHODS[estimate.method].title, estimate)
-        for estimate in analysis.network_estimates
-        if estimate.method not in (analysis.recommended.method, *list(CROSS_METHODS)[1:])
-    ]
-    multipliers = [(estimate.column, estimate) for estimate in analysis.multipliers]
-    named = [("Recommended", analysis.recommended), *network, *multipliers]
-    if shown := [(name, estimate) for name, estimate in named if estimate.size]:
-        plot = Plot("", partial(plot_sizes, shown, analysis.recommended.size), (7.0, 0.7 + 0.2 * len(shown)))
-        yield Plots([plot], "Squares are multipliers, and circles come from the network. Lines are their intervals.")
+    strata, sites = analysis.strata, {site.label: site for site in analysis.sites}
+    by_site = side_by_side("By site", main_figures(analysis), sites) if len(sites) > 1 else ()
+    blocks: dict[str, Iterable[Block]] = {
+        "Sites": [sites_table(analysis)] if len(sites) > 1 else (),
+        f"By {strata and strata.by}": [groups_table(strata, analysis.survey.observed)] if strata else (),
+        "The cascade": cascade_blocks(analysis.cascade) if analysis.cascade else (),
+        "Shares": [shares_table(analysis)] if shown_shares(analysis, analysis) else (),
+        "Means": [means_table(analysis.means)] if analysis.means else (),
+        "Multipliers": multiplier_blocks(analysis) if analysis.multipliers else (),
+        "In each site": by_site,
+        "In each group": group_tables(analysis, strata) if strata else (),
+        "Rounds": round_tables(analysis) if len(analysis.rounds) > 1 else (),
+    }
+    if len(sites) > 1 and analysis.recommended.size is None:  # they would say "none" in every row
+        blocks |= dict.fromkeys(("The cascade", "Shares", "Means"), ())
+    return (Section(title, list(of_section), essential=True) for title, of_section in blocks.items())

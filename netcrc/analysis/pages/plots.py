@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from netcrc.analysis.descriptions import Step
 from netcrc.analysis.multipliers import Multiplier
-from netcrc.analysis.stability import Part
+from netcrc.analysis.rivals import Part
 from netcrc.descriptive.recruitment import Course
 from netcrc.descriptive.result import Share
 from netcrc.size.result import Successive
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _REACH = 4  # times the final estimate; what lies further off runs out of the plot
 _LEVEL_STYLES = (*STYLES, ("#cc79a7", "D"), ("#e69f00", "v"), ("#56b4e9", "P"))
 MOST_COLOURS = len(_LEVEL_STYLES)
+_CASCADE_COLOURS = ("#2b7bb0", "#a9cfe8")
 _LONGEST_LABEL = 28
 FEWEST_SHUFFLED = 10
 
@@ -82,6 +84,26 @@ def plot_sizes(named: Sequence[tuple[str, Estimate]], recommended: float | None,
     ax.set_yticks(range(len(named)), [_shortened(name) for name, _ in named])
     ax.tick_params(axis="y", length=0)
     size_scale(ax.xaxis, left, right)
+
+
+def plot_cascade(steps: Sequence[Step], first: str, ax: "Axes") -> None:
+    """For each step after the `first`, a bar for its conditional share and one for its overall share."""
+    from matplotlib.ticker import PercentFormatter
+
+    conditional: Sequence[Share] = steps
+    overall = [step.overall or step for step in steps]
+    series = (("Of the step before", conditional, -0.2), (f"Of all with {_shortened(first)}", overall, 0.2))
+    for (name, shares, shift), colour in zip(series, _CASCADE_COLOURS, strict=True):
+        place, heights = np.arange(len(shares)) + shift, [share.share or 0 for share in shares]
+        ax.bar(place, heights, 0.38, color=colour, label=name)
+        for x, height, share in zip(place, heights, shares, strict=True):
+            ax.vlines(x, share.lower or height, share.upper or height, color="black", linewidth=1)
+            ax.text(x, (share.upper or height) + 0.02, f"{height:.0%}", ha="center", va="bottom")
+    ax.set_xticks(range(len(steps)), [_shortened(f"{step.trait}: {step.level}") for step in steps])
+    ax.set(ylim=(0, 1.15), yticks=np.linspace(0, 1, 5))
+    ax.tick_params(axis="x", length=0)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, borderaxespad=0, handlelength=1)
 
 
 def plot_convergence(course: Course, level: int, share: Share, ax: "Axes") -> None:
