@@ -53,6 +53,10 @@ _ROLES = [
     Option("date", ROLE, "When they were interviewed: a date, or a running number.", label="Date of the interview"),
     Option("tie", ROLE, "Which of the listed pairs are ties: 1 or yes, against 0 or no.", repeats=True,
            label="Which listed pairs are ties"),
+    Option("site", ROLE, "Their city or site. Each is a population, with its own ids and coupons.",
+           label="Site", hint="Each site is a population of its own."),
+    Option("round", ROLE, "The round of the study. Rounds are compared, and never added.",
+           label="Round", hint="Rounds are compared, and never added."),
 ]
 _OPENING = [
     Option("sheet", WORDS, "Read only this sheet.", metavar="NAME", repeats=True,
@@ -69,6 +73,8 @@ _READING = [
     Option("leading-zeros", one_of(ignore="One person", keep="Two people"),
            "Whether 007 and 7 are one person (ignore) or two (keep).", label="007 and 7 are"),
     _COLLISION_RATE,
+    Option("keep-repeats", SWITCH, "Keep interviews that look like someone's second one.",
+           label="Keep second interviews"),
     Option("aliases", INPUT, "Merge the codes in this table of alias and code."),
 ]
 _SEED = Option("seed", WHOLE, "Repeat a run. Without it, a seed is drawn and shown.", sets="rng",
