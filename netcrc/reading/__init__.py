@@ -12,7 +12,7 @@ from netcrc.reading.cells.sources import Source, Upload, list_files, load, load_
 from netcrc.reading.cells.words import Words
 from netcrc.reading.layouts.header import safe_headings
 from netcrc.reading.layouts.tables import recognise
-from netcrc.reading.options import Names, Place, ReadingOptions, several
+from netcrc.reading.options import DIVIDING, Names, Place, ReadingOptions, several
 from netcrc.reading.surveys.assembly import read_identified
 from netcrc.reading.surveys.near_duplicates import write_review
 from netcrc.survey import Survey
@@ -33,6 +33,8 @@ def read_survey(
     check: str | None = None,
     date: str | None = None,
     tie: Names = None,
+    site: str | None = None,
+    round: str | None = None,
     sheet: Names = None,
     encoding: str | None = None,
     missing: Names = None,
@@ -71,6 +73,10 @@ def read_survey(
         The column with the date of the interview, or its running number.
     tie : str or list of str, optional
         The columns that say which pairs are ties, in a file that lists other pairs too.
+    site : str, optional
+        The column with each participant's site. Ids, coupons and codes are matched only within a site.
+    round : str, optional
+        The column with the round of the study. Each round is read as a survey of its own.
     sheet : str or list of str, optional
         Read only these sheets of a workbook, or objects of an R file.
     encoding : str, optional
@@ -90,6 +96,7 @@ def read_survey(
     -------
     Survey
         Its `how_read` says which column played each role, and its `findings` what was cleaned or looks odd.
+        With `site` or `round`, its `parts` have a survey for each site in each round.
 
     Raises
     ------
@@ -111,7 +118,7 @@ def read_survey(
         check_outputs([Path(review)], list_files(part for part in given if isinstance(part, str | os.PathLike)))
     identified = read_identified(source, options)
     if review is not None:
-        write_review(review, identified.to_review())
+        write_review(review, identified.to_review(), [role for role in DIVIDING if options.asked.get(role)])
     return identified.survey
 
 

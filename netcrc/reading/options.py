@@ -7,7 +7,11 @@ from typing import Any, Self, TypeAlias
 
 from popsize.results import InputError
 
-ROLES = ("participant", "code", "nominee", "recruiter", "degree", "coupon", "issued", "check", "date", "tie")
+DIVIDING = ("site", "round")
+ROLES = (
+    *("participant", "code", "nominee", "recruiter", "degree", "coupon", "issued", "check", "date", "tie"),
+    *DIVIDING,
+)
 Names: TypeAlias = str | Sequence[str] | None
 Place: TypeAlias = str | os.PathLike[str]
 

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from netcrc.files import for_excel, inert_cell
 from netcrc.reading.cells.text import marked_encoding
-from netcrc.reading.surveys.assembly import IdentifiedSurvey
+from netcrc.reading.options import DIVIDING
 from netcrc.reading.surveys.collisions import SCHEME, SCHEME_VERSION
 from netcrc.reading.surveys.dates import ranks
+from netcrc.reading.surveys.identified import IdentifiedSurvey
 from netcrc.survey import SEED
-from netcrc.survey.columns import find_grouping
+from netcrc.survey.columns import find_grouping, find_heading
 from popsize.results import InputError
 
 VERSION = f"v{SCHEME_VERSION}"
@@ -80,7 +81,8 @@ def pseudonymise(
         columns["check"] = [code and pseudonym(key, code, short_codes) for code in identified.check_answers]
     if survey.date is not None:  # a real date, with a place, can identify someone
         columns["interview_order"] = [f"{rank:.0f}" if rank else "" for rank in ranks(survey.date).tolist()]
-    for name in keep:
+    dividing = {role: survey.columns[role][0] for role in DIVIDING if role in survey.columns}
+    for name in (*dividing.values(), *(name for name in keep if find_heading(survey, name) not in dividing.values())):
         if name.casefold() in (*columns, "nominee", SCHEME):
             raise InputError(
                 f"The file would have two columns {name!r}.\nLeave it out of --keep, or rename it.", option="keep"
@@ -92,6 +94,7 @@ def pseudonymise(
         lists[nominator].append(codes[nominee])
     rate = collision_rate(survey.collision_rate, short_codes)
     scheme = f"{VERSION} key {_digest(key, 'key', '')[:8]}" + ("" if short_codes is None else f" codes {short_codes}")
+    scheme += "".join(f" {role}" for role in dividing)
     if rate is not None:  # sites may have estimated different rates, and must still be able to pool
         scheme += f" rate {rate:.6g}" if survey.collision_rate is None else " rate unknown"
     text = io.StringIO()

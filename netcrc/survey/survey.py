@@ -50,7 +50,8 @@ class Survey:
     numbers : dict
         Each column that holds a number for each participant, with NaN for no answer.
     parts : tuple of Part
-        If it was read with a `site` or a `round`: each site in each round, in sorted order. Nobody is in two of them.
+        If it was read with a `site` or a `round`: each site in each round, sorted by round and then by site.
+        Nobody is in two of them.
     findings : tuple of Finding
         What was noticed or changed in reading.
     source, how_read : str or None

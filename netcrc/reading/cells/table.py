@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias
 
 import numpy as np
 
 from netcrc.reading.cells.sheet import Sheet
-from netcrc.reading.cells.words import Words, distinct, simplify
+from netcrc.reading.cells.words import MISSING, Words, distinct, simplify
+from netcrc.reading.options import DIVIDING
 from popsize.arrays import Bools, Ints
 
 Roles: TypeAlias = dict[str, list[int]]
@@ -26,12 +27,16 @@ _DISOWNED = {"status": "survey preview", "distributionchannel": "preview", "revi
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Text i of the sheet is word `of_text[i]`. `roles` has only those that some column plays."""
+    """Text i of the sheet is word `of_text[i]`. `roles` has only those that some column plays.
+
+    In a study with sites or rounds, `stratum` numbers each row's site and round together.
+    """
 
     sheet: Sheet
     roles: Roles
     words: Words
     of_text: Ints
+    stratum: Ints | None = field(default=None, kw_only=True)
 
     def columns(self, *roles: str) -> list[int]:
         return [column for role in roles for column in self.roles.get(role, [])]
@@ -44,6 +49,26 @@ class Table:
         words = self.of_text[self.sheet.cells[:, column]]
         return np.where(self.words.missing[words], 0, words)
 
+    def keys(self, column: int) -> Ints:
+        """As `answers`, but the same word in another site or round is another key."""
+        words = self.answers(column)
+        return words if self.stratum is None else np.where(words != 0, (self.stratum << 32) + words, 0)
+
+    def shown_as(self, column: int) -> dict[int, str]:
+        """For each text in the column, its label if it has one. A value that the user has called missing stays so."""
+        sheet, words = self.sheet, self.words
+        labels = sheet.labels.get(sheet.header[column], {})
+        shown_as = {}
+        for text in distinct(sheet.cells[:, column]).tolist():
+            written, word = sheet.texts[text], self.of_text[text]
+            called_missing = words.missing[word] and words.words[word] not in MISSING
+            shown_as[text] = " ".join((written if called_missing else labels.get(written, written)).split())
+        return shown_as
+
+    @property
+    def has_row_for_each_participant(self) -> bool:
+        return len(self.columns("nominee")) > 1 and not self.sheet.origin.row_for_each_form
+
     def on(self, sheet: Sheet) -> Self:
         """The same table on a changed sheet, which may have further texts."""
         return replace(
@@ -54,7 +79,7 @@ class Table:
 def answered_rows(table: Table) -> Table:
     sheet = table.sheet
     filled = (table.of_text != 0)[sheet.cells]
-    used = table.columns(*table.roles)
+    used = table.columns(*(role for role in table.roles if role not in DIVIDING))
     answered = table.answers(used).any(axis=1) if "participant" in table.roles else filled.any(axis=1)
     answered &= ~stray_rows(table, used[0]) if used else True
     sheet.refuse(
@@ -159,7 +184,7 @@ def _fill_down(table: Table) -> Table:
     ditto[:, table.columns("nominee")] = False
     blank = ids == 0
     # A lone gap, or one among ids that are otherwise repeated, may be a forgotten id.
-    blocks = (blank[1:] & ~blank[:-1]).sum() > 1 and np.bincount(ids[~blank]).max() == 1
+    blocks = (blank[1:] & ~blank[:-1]).sum() > 1 and _are_written_once(table, ~blank)
     blank &= blocks and len(table.columns("nominee")) == 1
     blank &= ~table.answers(table.columns(*PERSONAL)).any(axis=1)
     ditto[:, column] |= blank
@@ -168,6 +193,12 @@ def _fill_down(table: Table) -> Table:
     above = np.maximum.accumulate(np.where(ditto, 0, np.arange(len(ids))[:, None]), axis=0)
     filled = sheet.tidied(np.flatnonzero(ditto.any(axis=1)), "filled_down", "Rows read as continuing the row above")
     return replace(table, sheet=replace(sheet, cells=np.take_along_axis(sheet.cells, above, axis=0)).noting(*filled))
+
+
+def _are_written_once(table: Table, rows: Bools) -> bool:
+    """Whether no id stands twice among these rows, within a site and round."""
+    ids = table.of_text[table.sheet.cells[rows][:, table.columns("participant", *DIVIDING)]]
+    return len(np.unique(ids, axis=0)) == len(ids)
 
 
 def _note_disowned(table: Table) -> Table:

@@ -63,7 +63,8 @@ class Words:
 
     def __init__(self, missing: Iterable[str] = (), unpad: bool = False) -> None:
         self.spell: Callable[[str], str] = (lambda text: unpadded(normalise(text))) if unpad else normalise
-        self._no_answer = MISSING | set(map(self.spell, missing))
+        self.called_missing = set(map(self.spell, missing))
+        self._no_answer = MISSING | self.called_missing
         self.index = {"": 0}
         self.words = [""]
         self.missing: Bools = np.array([True])

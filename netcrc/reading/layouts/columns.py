@@ -25,7 +25,7 @@ _ENDS = (
     *(("i", "j"), ("node1", "node2"), ("person1", "person2"), ("id1", "id2"), ("v1", "v2"), ("x1", "x2")),
 )
 _LISTS = ("nominee", "issued", "tie")
-_MAY_SHARE_A_COLUMN = ({"participant", "code", "coupon"}, {"participant", "date"})
+_MAY_SHARE_A_COLUMN = ({"participant", "code", "coupon"}, {"participant", "date"}, {"round", "date"})
 _MOST_LISTED = 60
 _LONGEST_SCALE = 7  # the points of a rating
 

@@ -17,7 +17,8 @@ from netcrc.reading.cells.words import simplify
 from netcrc.reading.layouts.columns import unclear
 from netcrc.reading.layouts.headings import match
 from netcrc.reading.options import ROLES
-from popsize.arrays import Ints
+from netcrc.survey.keys import occurrences
+from popsize.arrays import Bools, Ints
 from popsize.results import Finding, InputError
 
 _LIKE_A_KEY = re.compile(r".*(id|key|code|uic|coupon|number|no|nr)")
@@ -43,6 +44,8 @@ _TOOLS_KEY = _Key()
 
 
 def join(tables: Sequence[Table], asked: Asked) -> Table:
+    for table in tables:
+        _refuse_repeated_rows(table)
     if len(tables) == 1:
         return tables[0]
     rosters = _rosters(tables)
@@ -70,7 +73,7 @@ def join(tables: Sequence[Table], asked: Asked) -> Table:
             continue
         table.sheet.refuse(
             participants == 0,
-            f"this participant is not in {roster_names}.",
+            f"this participant is not in {roster_names}{'' if table.stratum is None else ', in this site and round'}.",
             "Add their row there, or correct the id. If 007 has become 7, add --leading-zeros ignore.",
             key_column,
             option="leading_zeros",
@@ -92,7 +95,25 @@ def join(tables: Sequence[Table], asked: Asked) -> Table:
 
 
 def _ids(table: Table) -> Ints:
-    return table.answers(table.roles["participant"][0])
+    return table.keys(table.roles["participant"][0])
+
+
+def _is_repeated(ids: Ints) -> Bools:
+    return (occurrences(ids, np.sort(ids)) > 1) & (ids != 0)
+
+
+def _refuse_repeated_rows(table: Table) -> None:
+    if "participant" not in table.roles or len(table.columns("nominee")) < 2:
+        return
+    ids = _ids(table)
+    if table.sheet.origin.row_for_each_form:
+        ids = np.where(table.answers(table.roles["nominee"]).any(axis=1), ids, 0)
+    if (is_repeated := _is_repeated(ids)).any():
+        raise table.sheet.error(
+            ids == ids[is_repeated][0],
+            "these rows have the same participant, in a file with one row for each.",
+            "Join the rows if they are one person's, or give each person an id of their own.",
+        )
 
 
 def _rosters(tables: Sequence[Table]) -> list[Table]:
@@ -118,28 +139,28 @@ def _rosters(tables: Sequence[Table]) -> list[Table]:
     for table in candidates:
         ids = _ids(table).tolist()
         is_like_main = has_lists(table) == has_lists(main) and details(table) > 0
-        if _kind(table) == _kind(main) or (is_like_main and seen.isdisjoint(ids)):
+        if kind_of(table) == kind_of(main) or (is_like_main and seen.isdisjoint(ids)):
             rosters.append(table)
             seen.update(ids)
     return rosters
 
 
-def _kind(table: Table) -> frozenset[str]:
+def kind_of(table: Table) -> frozenset[str]:
     return frozenset(table.roles) if len(table.roles) > 1 else frozenset(table.sheet.header)
 
 
 def _best_link(table: Table, owners: Callable[[_Key], dict[int, int]]) -> tuple[Ints, int | None]:
     """Each row's participant or 0, by the column that places the most rows; and that column."""
     best: tuple[Ints, int | None] = np.zeros(len(table.sheet.cells), dtype=np.int64), None
-    for column, key in _possible_keys(table) if table.roles else ():
+    for column, key in possible_keys(table) if table.roles else ():
         if owner_of := owners(key):
-            participants = np.array([owner_of.get(word, 0) for word in table.answers(column).tolist()])
+            participants = np.array([owner_of.get(word, 0) for word in table.keys(column).tolist()])
             if best[1] is None or np.count_nonzero(participants) > np.count_nonzero(best[0]):
                 best = participants, column
     return best
 
 
-def _possible_keys(table: Table) -> Iterator[tuple[int, _Key]]:
+def possible_keys(table: Table) -> Iterator[tuple[int, _Key]]:
     """The columns that could say whose a row is, each with the rosters' column that it would match."""
     origin = table.sheet.origin
     if origin.is_repeat and origin.key is not None:
@@ -166,9 +187,9 @@ def _owners(rosters: Sequence[Table], key: _Key) -> dict[int, int]:
         ids = _ids(roster)
         if key == _TOOLS_KEY:
             roster.sheet.refuse(
-                np.bincount(ids)[ids] > 1, "these interviews have the same participant.", _TWICE, option="sheet"
+                _is_repeated(ids), "these interviews have the same participant.", _TWICE, option="sheet"
             )
-        for value, participant in zip(roster.answers(column).tolist(), ids.tolist(), strict=True):
+        for value, participant in zip(roster.keys(column).tolist(), ids.tolist(), strict=True):
             is_unique = value != 0 and owners.get(value, participant) == participant
             owners[value] = participant if is_unique else 0
     return owners
@@ -178,13 +199,14 @@ def _refuse_copies(ids: dict[Table, Ints]) -> None:
     """Tables of one kind are different sites or days, so they should not share a participant."""
     first_table: dict[tuple[frozenset[str], int], Table] = {}
     for table, participants in ids.items():
-        kind = _kind(table)
+        kind = kind_of(table)
         for word in np.unique(participants).tolist():
             if (earlier := first_table.setdefault((kind, word), table)) is not table:
                 raise table.sheet.error(
                     participants == word,
                     f"this participant is also in {earlier.sheet.name}, {earlier.sheet.cite(ids[earlier] == word)}.",
-                    f"{_TWICE} If sites use the same ids, pseudonymise each site's files and pool the results.",
+                    f"{_TWICE} If ids start afresh in each site or round, "
+                    "give the files a column that says which, and name it with --site or --round.",
                     option="sheet",
                 )
 
@@ -206,6 +228,7 @@ def _stacked(ids: dict[Table, Ints], rosters: Sequence[Table]) -> Table:
     id_cells = sheet.cells[:, position["participant", 0]]
     participants = np.concatenate(list(ids.values()))
     in_rosters = sum(len(roster.sheet.cells) for roster in rosters)
+    participants = np.unique(participants, return_inverse=True)[1]
     spelling = np.zeros(participants.max() + 1, dtype=np.int64)
     spelling[participants[:in_rosters]] = id_cells[:in_rosters]
     id_cells[in_rosters:] = spelling[participants[in_rosters:]]
@@ -216,4 +239,6 @@ def _stacked(ids: dict[Table, Ints], rosters: Sequence[Table]) -> Table:
         if (width := max(len(table.columns(role)) for table in ids))
     }
     words = rosters[0].words
-    return Table(replace(sheet, origin=Origin(tool=rosters[0].sheet.origin.tool)), roles, words, words.of(sheet.texts))
+    sheet = replace(sheet, origin=Origin(tool=rosters[0].sheet.origin.tool))
+    strata = [table.stratum for table in ids if table.stratum is not None]
+    return Table(sheet, roles, words, words.of(sheet.texts), stratum=np.concatenate(strata) if strata else None)

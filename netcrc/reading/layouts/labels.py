@@ -33,7 +33,7 @@ def _labels(table: Table, column: int) -> Mapping[str, str]:
     return table.sheet.labels.get(table.sheet.header[column], {})
 
 
-def _names_nobody(label: str, words: Words) -> bool:
+def means_no_answer(label: str, words: Words) -> bool:
     word = words.spell(label)
     return words.is_missing(word) or bool(_NO_ANSWER.fullmatch(word))
 
@@ -44,7 +44,7 @@ def _people_labels(table: Table, column: int) -> dict[str, str]:
     return {
         value: label
         for value, label in _labels(table, column).items()
-        if not _names_nobody(label, words) and not (SEED_WORD.fullmatch(words.spell(label)) and not label.isdecimal())
+        if not means_no_answer(label, words) and not (SEED_WORD.fullmatch(words.spell(label)) and not label.isdecimal())
     }
 
 
@@ -68,7 +68,7 @@ def _resolved(table: Table, by_label: bool) -> Table:
     for column in set(table.columns(*IDENTIFYING)):
         people = _people_labels(table, column)
         others = {value: label for value, label in _labels(table, column).items() if value not in people}
-        nobody = {value: "" if _names_nobody(label, words) else label for value, label in others.items()}
+        nobody = {value: "" if means_no_answer(label, words) else label for value, label in others.items()}
         if by_label:
             _refuse_shared_labels(table, column, people)
         sheet = sheet.showing(column, nobody | people if by_label else nobody)
@@ -112,7 +112,7 @@ def _degree_labels(table: Table, column: int) -> dict[str, str]:
     def is_count(value: str, label: str) -> bool:
         if re.findall(r"\d+", label) == [value] or (value == "0" and not _NO_ANSWER.fullmatch(label.lower())):
             return True
-        is_words = not label.strip().isdecimal() and not _names_nobody(label, table.words)
+        is_words = not label.strip().isdecimal() and not means_no_answer(label, table.words)
         return is_words and 0 < number(value) <= 2 * largest
 
     return {value: label for value, label in labels.items() if not is_count(value, label)}

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from netcrc.reading.cells.sheet import Sheet, name_of
 from netcrc.reading.cells.table import Asked, Table, answered_rows
 from netcrc.reading.cells.words import Words
@@ -23,12 +21,14 @@ from netcrc.reading.layouts.matrix import MATRIX, label_square, unfold_matrix
 from netcrc.reading.layouts.repeats import with_repeats
 from netcrc.reading.layouts.ticks import read_ticks
 from netcrc.reading.layouts.ties import find_tie, without_non_ties
+from netcrc.reading.options import DIVIDING
 from popsize.results import InputError
 
 
 def find_tables(sheets: Sequence[Sheet], asked: Asked, words: Words) -> list[Table]:
     tables = recognise(sheets, asked, words)
     _check_asked(tables, asked)
+    tables = [replace(table, roles={}) if table.roles.keys() <= set(DIVIDING) else table for table in tables]
     if len(tables) > 1:
         tables = with_repeats(tables, asked)
     tables = [build_codes(table, _asked_of(table, asked, tables)) for table in resolve_labels(tables)]
@@ -126,14 +126,4 @@ def _check_participants(table: Table) -> None:
         "there are answers, but the participant is empty or a word for a missing value.",
         "Give the participant's id on every row. If such a word is a real id, change it throughout.",
         column,
-    )
-    if len(table.columns("nominee")) < 2:
-        return
-    if table.sheet.origin.row_for_each_form:
-        ids = np.where(table.answers(table.roles["nominee"]).any(axis=1), ids, 0)
-    is_repeated = np.bincount(ids[ids != 0], minlength=1) > 1
-    table.sheet.refuse(
-        (ids == is_repeated.argmax()) & is_repeated.any(),
-        "these rows have the same participant, in a file with one row for each.",
-        "Join the rows if they are one person's, or give each person an id of their own.",
     )

@@ -1,7 +1,7 @@
 """The steps of reading, in order, and the line that says how the files were read, to show up a misreading."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,58 +9,85 @@ from netcrc.reading.cells.sources import Source, load_all
 from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import Words, distinct, spellings
 from netcrc.reading.layouts.joining import join
+from netcrc.reading.layouts.sites import UNDIVIDED, divide, suggest_dividing
 from netcrc.reading.layouts.tables import find_tables
 from netcrc.reading.options import ROLES, ReadingOptions, several
 from netcrc.reading.surveys.check_and_date import read_check_and_date
 from netcrc.reading.surveys.collisions import read_collision_rate, read_scheme
 from netcrc.reading.surveys.degrees import read_degrees
-from netcrc.reading.surveys.groupings import read_groupings
+from netcrc.reading.surveys.groupings import group_parts, read_groupings
+from netcrc.reading.surveys.identified import IdentifiedSurvey, unite
 from netcrc.reading.surveys.near_duplicates import find_near_duplicates, read_aliases
 from netcrc.reading.surveys.nominations import Nominations, list_entries, read_codes, read_nominations, without_blanks
+from netcrc.reading.surveys.numbers import read_numbers
 from netcrc.reading.surveys.plausibility import refuse_non_people, without_fillers
 from netcrc.reading.surveys.recruitment import read_recruiters
 from netcrc.reading.surveys.roster import Roster, check_identifiers, find_roster
 from netcrc.reading.surveys.unused_columns import overlooked_columns
 from netcrc.survey import Survey
 from popsize.arrays import Ints
-from popsize.results import Finding
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class IdentifiedSurvey:
-    """A survey, with the identifiers that it leaves behind: person p has the normalised code `codes[p]`, or ""."""
-
-    survey: Survey
-    codes: list[str]
-    roster: Roster
-    named: Nominations
-    check_answers: list[str] | None
-
-    def to_review(self) -> Iterator[tuple[str, str, str, str]]:
-        """Each near-duplicate as the likely slip, the likely code, and where each stands."""
-        order = np.argsort(self.named.nominee, kind="stable")
-        ends = np.searchsorted(self.named.nominee[order], np.arange(len(self.codes) + 1))
-
-        def rows(person: int) -> Ints:
-            naming = self.named.row[order[ends[person] : ends[person + 1]]]
-            return np.append(self.roster.first_row[person : person + 1], naming)
-
-        for code, alias in self.survey.near_duplicates.tolist():
-            if code >= self.survey.participants and len(rows(alias)) > len(rows(code)):
-                code, alias = alias, code
-            cite = self.roster.sheet.cite
-            yield self.codes[alias], self.codes[code], cite(rows(alias)), cite(rows(code))
+from popsize.results import Finding, InputError
 
 
 def read_identified(source: Source, options: ReadingOptions) -> IdentifiedSurvey:
-    colliding = options.collision_rate is not None
     words = Words(several(options.missing), unpad=options.leading_zeros == "ignore")
-    aliases = {} if options.aliases is None else read_aliases(options.aliases, words)
-    tables = find_tables(load_all(source, options.encoding, several(options.sheet)), options.asked, words)
-    left_out = _left_out(tables)
-    roster = find_roster(join(tables, options.asked))
-    pseudonymous, about_scheme = read_scheme(roster, options)
+    found = find_tables(load_all(source, options.encoding, several(options.sheet)), options.asked, words)
+    tables, strata, labels = divide(found, options.asked)
+    aliases = [{}] * len(strata) if options.aliases is None else read_aliases(options.aliases, words, strata)
+    try:
+        study = find_roster(join(tables, options.asked))
+        pseudonymous, about_scheme = read_scheme(study, options)
+        study = replace(study, sheet=study.sheet.noting(*about_scheme))
+        parts = [
+            _read_part(_roster_of(stratum, study, tables), tables, aliases[stratum], pseudonymous, options)
+            for stratum in range(len(strata))
+        ]
+    except InputError as error:
+        raise suggest_dividing(error, tables, options.asked) from None
+    for role, fault in parts[0].faults.items():
+        if all(role in part.faults for part in parts):
+            raise fault
 
+    dividing = {role: _headings(found, role)[:1] for role in labels}
+    whole = parts[0] if strata == UNDIVIDED else unite(study, strata, parts)
+    columns = {
+        role: tuple(dict.fromkeys(heading for part in parts for heading in part.survey.columns.get(role, ())))
+        for role in ROLES
+    }
+    columns = {role: headings for role, headings in (columns | dividing).items() if headings}
+    numbers, about_numbers = read_numbers(whole.roster, whole.survey.degree, columns)
+    groupings = read_groupings(whole.roster)
+    for role, (heading,) in dividing.items():
+        groupings[heading] = group_parts(whole.survey.parts, role, labels[role])
+    survey = replace(
+        whole.survey,
+        groupings=groupings,
+        numbers=numbers,
+        findings=(*whole.survey.findings, *about_numbers),
+        how_read=_how_read(tables, whole.roster, columns),
+        columns=columns,
+    )
+    return replace(whole, survey=survey)
+
+
+def _roster_of(stratum: int, study: Roster, tables: Sequence[Table]) -> Roster:
+    """One site in one round, with only the roles that its own files have."""
+    if study.stratum is None:
+        return study
+    roster = study.keep(study.stratum == stratum)
+    played = {
+        role for table in tables if table.stratum is not None and stratum in table.stratum for role in table.roles
+    }
+    roles = {role: columns for role, columns in roster.roles.items() if role in played}
+    return replace(roster, sheet=replace(roster.sheet, findings=()), roles=roles, study=study)
+
+
+def _read_part(
+    roster: Roster, tables: Sequence[Table], aliases: Mapping[int, int], pseudonymous: bool, options: ReadingOptions
+) -> IdentifiedSurvey:
+    """The people among whom ids, coupons and codes are matched: a whole survey, or one site in one round."""
+    words, colliding = roster.words, options.collision_rate is not None
+    left_out = _left_out(tables)
     roster, row, text = list_entries(roster, "nominee", known=roster.answers(roster.code_column))
     canonical = np.arange(len(words.words))  # for each word, the word that it is an alias of, or itself
     canonical[list(aliases)] = list(aliases.values())
@@ -76,7 +103,7 @@ def read_identified(source: Source, options: ReadingOptions) -> IdentifiedSurvey
     if not (colliding or pseudonymous):
         near_duplicates, near_by_chance = find_near_duplicates(spelt, named, roster.participants)
     first_with_code = np.where(codes != 0, roster.lookup(codes)[codes], np.arange(len(codes)))
-    columns = _columns_used(tables, roster)
+    columns = {role: _headings([*tables, roster], role) for role in ROLES if role in roster.roles}
     if optional.check is None:
         columns.pop("check", None)
     survey = Survey(
@@ -90,13 +117,11 @@ def read_identified(source: Source, options: ReadingOptions) -> IdentifiedSurvey
         code=first_with_code if colliding else None,
         check=optional.check,
         has_code=None if codes.all() else codes != 0,
-        date=optional.date,
+        date=None if optional.date is None else optional.date - np.nanmin(optional.date),
         near_duplicates=near_duplicates,
         near_by_chance=near_by_chance,
-        groupings=read_groupings(roster),
         findings=(
             *roster.sheet.findings,
-            *about_scheme,
             *about_codes,
             *about_lists,
             *overlooked_columns(roster, named, codes, recruiter, options.asked),
@@ -109,7 +134,7 @@ def read_identified(source: Source, options: ReadingOptions) -> IdentifiedSurvey
         columns=columns,
     )
     check_answers = None if optional.check_answers is None else words.spelt(optional.check_answers)
-    return IdentifiedSurvey(survey, spelt, roster, named, check_answers)
+    return IdentifiedSurvey(survey, spelt, roster, named, check_answers, optional.date, optional.faults)
 
 
 def _left_out(tables: Sequence[Table]) -> Ints:
@@ -152,13 +177,8 @@ def _read_lists(
     )
 
 
-def _columns_used(tables: Sequence[Table], roster: Roster) -> dict[str, tuple[str, ...]]:
-    """The headings for each role, in all the tables."""
-    return {
-        role: tuple(dict.fromkeys(heading for table in (*tables, roster) for heading in table.headings(role)))
-        for role in ROLES
-        if role in roster.roles
-    }
+def _headings(tables: Sequence[Table], role: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(heading for table in tables for heading in table.headings(role)))
 
 
 def _how_read(tables: Sequence[Table], roster: Roster, columns: Mapping[str, Sequence[str]]) -> str:

@@ -2,10 +2,11 @@
 
 For the check, each recruit gives their recruiter's code, which shows how often a code is given wrongly.
 A fault in a column that the user named is an error. One that was only found by its heading is left aside instead.
+So is one that some other site or round can use.
 """
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -35,13 +36,17 @@ _MOST_RECRUITS = 6  # on average, for one recruiter
 
 @dataclass(frozen=True, eq=False)
 class CheckAndDate:
-    """`roster` has the roles that were found. `check_answers` has the word that each participant gave."""
+    """`roster` has the roles that were found. `check_answers` has the word that each participant gave.
+
+    `date` is in days from a fixed day. `faults` has, by role, why a column that the user named could not be used.
+    """
 
     roster: Roster
     check_answers: Ints | None = None
     check: Floats | None = None
     date: Floats | None = None
     findings: tuple[Finding, ...] = ()
+    faults: dict[str, InputError] = field(default_factory=dict)
 
 
 def read_check_and_date(
@@ -54,9 +59,9 @@ def read_check_and_date(
     try:
         date, findings = read_dates(roster)
     except InputError as error:
-        if "date" in options.asked:
-            raise
-        return replace(optional, findings=(*optional.findings, _left_aside(error, "date", detail=True)))
+        faults = {"date": error} if "date" in options.asked else {}
+        finding = _left_aside(error, "date", detail=not faults)
+        return replace(optional, findings=(*optional.findings, finding), faults=optional.faults | faults)
     findings = tuple(replace(finding, detail="date" not in options.asked) for finding in findings)
     return replace(optional, roster=roster, date=date, findings=optional.findings + findings)
 
@@ -72,10 +77,9 @@ def _with_check(
     try:
         answers = _read_check(checked, codes, canonical, recruiter, ask_zeros=options.leading_zeros is None)
     except InputError as error:
-        if "check" in options.asked:
-            raise
+        faults = {"check": error} if "check" in options.asked else {}
         # The column keeps its role, since its codes must not be printed as groups.
-        return CheckAndDate(checked, findings=(_left_aside(error, "check", detail=False),))
+        return CheckAndDate(checked, findings=(_left_aside(error, "check", detail=False),), faults=faults)
     assert recruiter is not None
     return CheckAndDate(checked, answers, mark_check(answers, codes, recruiter))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import number
-from netcrc.reading.options import ReadingOptions
+from netcrc.reading.options import DIVIDING, ReadingOptions
 from popsize.arrays import Ints
 from popsize.results import Finding, InputError
 from popsize.version import __version__
@@ -51,6 +51,13 @@ def read_scheme(table: Table, options: ReadingOptions) -> tuple[bool, tuple[Find
             f"{table.sheet.name}: this file has pseudonyms of scheme v{version[1]}, "
             f"and netcrc {__version__} reads v{SCHEME_VERSION}.\nUpgrade netcrc."
         )
+    for role in DIVIDING:
+        if role in table.words.words[schemes[0]].split() and role not in options.asked:
+            raise InputError(
+                f"{table.sheet.name}: these codes were to be matched only within each {role}.\n"
+                f"Name its column with --{role}.",
+                option=role,
+            )
     _, has_rate, rate = table.words.words[schemes[0]].partition(" rate ")
     if has_rate and options.collision_rate is None:
         rate = "estimate" if math.isnan(number(rate)) else rate

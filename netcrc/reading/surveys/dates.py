@@ -1,34 +1,23 @@
 """When each participant was interviewed, from dates as people and programs write them."""
 
-import math
 import re
-from datetime import datetime, timedelta
 
 import numpy as np
 
+from netcrc.reading.cells.days import calendar_days
 from netcrc.reading.cells.words import distinct
 from netcrc.reading.surveys.roster import Roster
 from popsize.arrays import Floats
 from popsize.results import Finding
 
-_EXCEL_EPOCH = datetime(1899, 12, 30)  # so that dates and Excel's serial numbers can share a column
 _EARLIEST_SERIAL = 20_000  # 1954
 _SECONDS_A_DAY = 86_400
-_MONTHS = (  # how they begin in English, French, Spanish, Portuguese and German
-    *("jan|ene", "f[eé][bv]", "m[aä]r", "a[pbv]r", "ma[yi]", "jun|juin"),
-    *("jul|juil", "aug|ago|ao[uû]", "se[pt]", "o[cku]t", "nov", "d[eéi][cz]"),
-)
-_WEEKDAY = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
-_CLOCK = re.compile(
-    r"[t :,]+(?P<hour>\d\d?):(?P<minute>\d\d)(:(?P<second>\d\d(\.\d+)?))? ?((?P<half>[ap])\.?m\.?)?"
-    r" ?(z|utc|gmt)?((?P<zone_hours>[-+]\d\d):?(?P<zone_minutes>\d\d)?)?$"
-)
 _NUMBER = re.compile(r"\d+([.,]\d+)?(e\+\d+)?")
 _AS_ISO = "Write the dates as 2024-03-31, or number the interviews in their order."
 
 
 def read_dates(roster: Roster) -> tuple[Floats, tuple[Finding, ...]]:
-    """Days from the first interview. A participant with several rows gets the earliest of their dates."""
+    """Days from a fixed day. A participant with several rows gets the earliest of their dates."""
     (column,) = roster.roles["date"]
     sheet, answers = roster.sheet, roster.answers(column)
     used = distinct(answers)
@@ -51,7 +40,7 @@ def read_dates(roster: Roster) -> tuple[Floats, tuple[Finding, ...]]:
         problem = "the day or the month could come first, and the order of the interviews depends on which."
         raise sheet.error(roster.first_row[reordered], problem, _AS_ISO, column, option="date")
     findings = sheet.found(unreadable, "dates_unreadable", "Dates that could not be read, taken as missing", _AS_ISO)
-    return days - days[dated].min(), findings
+    return days, findings
 
 
 def ranks(days: Floats) -> Floats:
@@ -65,7 +54,7 @@ def _span(days: Floats) -> float:
 
 def _days(written: list[str], day_first: bool) -> Floats:
     """The distinct texts of a column on one scale of days, with NaN for what is no date."""
-    calendar = np.array([_calendar_days(text, day_first) for text in written])
+    calendar = np.array([calendar_days(text, day_first) for text in written])
     numbers = np.array([float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else np.nan for text in written])
     numbers[np.isinf(numbers)] = np.nan
     if np.isfinite(calendar).sum() > (np.isfinite(numbers) & np.isnan(calendar)).sum():
@@ -80,42 +69,3 @@ def _days(written: list[str], day_first: bool) -> Floats:
     if typical > _EARLIEST_SERIAL:
         numbers[(numbers < typical / 2) | (numbers > typical * 2)] = np.nan  # codes such as 999
     return np.where(np.isnan(numbers) & (typical > _EARLIEST_SERIAL), calendar, numbers)
-
-
-def _calendar_days(text: str, day_first: bool) -> float:
-    clock = _CLOCK.search(text)
-    day = _WEEKDAY.sub("", text[: clock.start()] if clock else text)
-    try:
-        moment = datetime(*_year_month_day(day, day_first)) + (_time_of_day(clock) if clock else timedelta())
-    except (ValueError, OverflowError):
-        return math.nan
-    return (moment - _EXCEL_EPOCH) / timedelta(days=1)
-
-
-def _year_month_day(text: str, day_first: bool) -> tuple[int, int, int]:
-    """Raises ValueError unless the text has these three parts."""
-    if re.fullmatch(r"(19|20)\d{6}", text):
-        return int(text[:4]), int(text[4:6]), int(text[6:])
-    parts = re.findall(r"\d+", text)
-    months = [number for number, start in enumerate(_MONTHS, 1) if re.search(f"(?<![a-z])({start})", text)]
-    if len(months) == 1:
-        day, year = sorted(parts, key=len)
-        month = str(months[0])
-    elif re.search(r"[^\W\d]", text):
-        raise ValueError
-    elif parts and len(parts[0]) == 4:
-        year, month, day = parts
-    elif day_first or "." in text:  # nobody writes the month first with full stops
-        day, month, year = parts
-    else:
-        month, day, year = parts
-    return int(year) + 2000 * (len(year) == 2), int(month), int(day)
-
-
-def _time_of_day(clock: re.Match[str]) -> timedelta:
-    hour = int(clock["hour"])
-    if clock["half"]:
-        hour = hour % 12 + 12 * (clock["half"] == "p")
-    zone_hours = clock["zone_hours"] or "+00"
-    zone = timedelta(hours=int(zone_hours), minutes=int(zone_hours[0] + (clock["zone_minutes"] or "0")))
-    return timedelta(hours=hour, minutes=int(clock["minute"]), seconds=float(clock["second"] or 0)) - zone

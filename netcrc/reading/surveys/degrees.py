@@ -10,6 +10,7 @@ from popsize.arrays import Floats, Ints
 from popsize.results import Finding
 
 _NO_ANSWER = (998, 999, 9998, 9999, 99_999, 999_999)
+_FEWEST_TO_JUDGE = 5  # in a site of a study
 
 
 def read_degrees(roster: Roster, nominator: Ints, recruiter: Ints | None) -> tuple[Floats | None, tuple[Finding, ...]]:
@@ -24,7 +25,8 @@ def read_degrees(roster: Roster, nominator: Ints, recruiter: Ints | None) -> tup
     given, rows = roster.per_participant(value_on_row, column, "degrees")
     degree = np.append(np.nan, values)[given]
     unreadable = (given != 0) & np.isnan(degree)
-    if unreadable.sum() > (given != 0).sum() / 2:
+    is_judged = roster.study is None or (given != 0).sum() >= _FEWEST_TO_JUDGE
+    if is_judged and unreadable.sum() > (given != 0).sum() / 2:
         raise sheet.error(
             rows[unreadable],
             "the degree is not a number.",

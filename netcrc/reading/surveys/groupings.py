@@ -1,11 +1,14 @@
 """The other columns, as groups and traits. Their values get printed, so none that could identify someone is kept."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from netcrc.reading.cells.table import IDENTIFYING
-from netcrc.reading.cells.words import MISSING, distinct
+from netcrc.reading.cells.words import distinct, number
 from netcrc.reading.surveys.roster import Roster
 from netcrc.survey.groups import ANSWERED, BLANK, DONT_KNOW, REFUSED, REST, Grouping, checksum
+from netcrc.survey.survey import Part
 from popsize.arrays import Ints
 from popsize.results import Finding, InputError, counted
 
@@ -46,10 +49,18 @@ def read_groupings(roster: Roster) -> dict[str, Grouping | str]:
     return groupings
 
 
+def group_parts(parts: Sequence[Part], role: str, labels: tuple[str, ...]) -> Grouping:
+    """The sites, or the rounds. Each is shown, however few its interviews."""
+    members = np.zeros(len(parts[0].members), dtype=np.int64)
+    for part in parts:
+        members[part.members] = labels.index(getattr(part, role))
+    return Grouping(labels, members)
+
+
 def _grouping(roster: Roster, column: int) -> Grouping:
     if column in roster.columns(*IDENTIFYING):
         raise _refusal(roster, column, "its values identify people, so they cannot be shown")
-    shown_as = _shown_as(roster, column)
+    shown_as = roster.shown_as(column)
     word_of_text = roster.of_text.copy()
     if roster.sheet.header[column] in roster.sheet.labels:
         word_of_text[list(shown_as)] = roster.words.of(shown_as.values())
@@ -70,7 +81,7 @@ def _grouping(roster: Roster, column: int) -> Grouping:
     # Each word's first spelling in alphabetical order, so that the order of the rows makes no difference.
     spelling = {word_of_text[text]: shown_as[text] for text in sorted(shown_as, key=shown_as.__getitem__, reverse=True)}
     labels = tuple(spelling[word] for word in order)
-    response = _responses(roster, values)
+    response = responses(roster, values)
     labelled = [text for text in shown_as if word_of_text[text] != roster.of_text[text] and word_of_text[text] in order]
     codes = {words[roster.of_text[text]]: order.index(word_of_text[text]) for text in labelled}
     if not in_rest.any():
@@ -113,19 +124,8 @@ def _natural_order(word: str) -> str:
     return word.zfill(12) if word.isdecimal() else word
 
 
-def _shown_as(roster: Roster, column: int) -> dict[int, str]:
-    """For each text in the column, its label if it has one. A value that the user has called missing stays so."""
-    sheet, words = roster.sheet, roster.words
-    labels = sheet.labels.get(sheet.header[column], {})
-    shown_as = {}
-    for text in distinct(sheet.cells[:, column]).tolist():
-        written, word = sheet.texts[text], roster.of_text[text]
-        called_missing = words.missing[word] and words.words[word] not in MISSING
-        shown_as[text] = " ".join((written if called_missing else labels.get(written, written)).split())
-    return shown_as
-
-
-def _responses(roster: Roster, values: Ints) -> Ints:
+def responses(roster: Roster, values: Ints) -> Ints:
+    """Whether each of these words is an answer, or else how it is none."""
     words = roster.words
     used = {words.words[word]: word for word in distinct(values).tolist()}
     response = np.where(words.missing, BLANK, ANSWERED)
@@ -137,4 +137,9 @@ def _responses(roster: Roster, values: Ints) -> Ints:
         response[used["-"]] = ANSWERED
     if "-1" in used and answers == {"1"}:
         response[used["-1"]] = ANSWERED
+    # Among other negative numbers -7 is one more, and so is -99 unless it lies far below them.
+    if (lowest := min((number(text) for text in answers if number(text) < 0), default=0)) < 0:
+        for text in used.keys() - words.called_missing:
+            if min(2 * lowest, -10) < number(text) < 0:
+                response[used[text]] = ANSWERED
     return response[values]

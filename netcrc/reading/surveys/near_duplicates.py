@@ -8,7 +8,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations, groupby
 from operator import itemgetter
 
@@ -16,9 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netcrc.files import inert_cell, write_file
+from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.sources import load
 from netcrc.reading.cells.words import Words, simplify
-from netcrc.reading.options import Place
+from netcrc.reading.layouts.sites import Stratum
+from netcrc.reading.options import DIVIDING, Place
 from netcrc.reading.surveys.nominations import Nominations
 from popsize.arrays import Ints
 from popsize.results import InputError
@@ -118,8 +120,8 @@ def _possible(pairs: Ints, named: Nominations, participants: int) -> Ints:
     return np.unique(pairs[[lists[a].isdisjoint(lists[b]) for a, b in pairs.tolist()]], axis=0)
 
 
-def read_aliases(path: Place, words: Words) -> dict[int, int]:
-    """For each alias, the word that it stands for in the end."""
+def read_aliases(path: Place, words: Words, strata: Sequence[Stratum]) -> list[dict[int, int]]:
+    """For each site and round, the word that each alias stands for in the end. A row without them holds for all."""
     sheet = load(path).below(0)
     for column, heading in enumerate(sheet.header):
         sheet = sheet.showing(column, sheet.labels.get(heading, {}))
@@ -137,6 +139,18 @@ def read_aliases(path: Place, words: Words) -> dict[int, int]:
         "Fill in both cells.",
         option="aliases",
     )
+    applies = np.ones((len(strata), len(pairs)), dtype=bool)
+    for role, labels in zip(DIVIDING, zip(*strata, strict=True), strict=True):
+        if role in header and labels[0] is not None:
+            given = words.of(sheet.column(header.index(role)))
+            is_meant = (given == words.of(labels)[:, None]) | (given == 0)
+            cure = "Spell it as the survey does, or leave the cell empty if the alias holds everywhere."
+            sheet.refuse(~is_meant.any(axis=0), f"the survey has no such {role}.", cure, option="aliases")
+            applies &= is_meant
+    return [_followed(sheet.keep(rows), pairs[rows]) for rows in applies]
+
+
+def _followed(sheet: Sheet, pairs: Ints) -> dict[int, int]:
     canonical: dict[int, int] = {}
     for alias, code in pairs.tolist():
         if alias != code and canonical.setdefault(alias, code) != code:
@@ -155,8 +169,10 @@ def read_aliases(path: Place, words: Words) -> dict[int, int]:
     return canonical
 
 
-def write_review(path: Place, pairs: Iterable[tuple[str, str, str, str]]) -> None:
+def write_review(path: Place, pairs: Iterable[Sequence[str]], dividing: Sequence[str]) -> None:
     """What remains of this list, once the user has deleted the different people, is a file of aliases."""
     text = io.StringIO()
-    csv.writer(text).writerows([(*_HEADINGS, "alias_at", "code_at"), *(map(inert_cell, pair) for pair in pairs)])
+    csv.writer(text).writerows(
+        [(*_HEADINGS, "alias_at", "code_at", *dividing), *(map(inert_cell, pair) for pair in pairs)]
+    )
     write_file(path, "\ufeff" + text.getvalue(), private=True)  # the mark makes Excel read the accents

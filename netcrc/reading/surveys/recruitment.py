@@ -47,8 +47,12 @@ def _from_recruiters(
     is_unknown = (recruiter_on_row == SEED) & (answers != 0)
     is_unknown[is_unknown] = ~roster.words.where(SEED_WORD.fullmatch, answers[is_unknown])
     is_orphan = is_unknown & np.isin(answers, left_out)
+    is_elsewhere = np.zeros(len(answers), dtype=bool)
+    if roster.study is not None:
+        everyone = roster.study.answers(roster.study.columns("participant", "code"))
+        is_elsewhere = is_unknown & ~is_orphan & np.isin(answers, everyone)
     sheet.refuse(
-        is_unknown & ~is_orphan,
+        is_unknown & ~is_orphan & ~is_elsewhere,
         "the recruiter of this participant is not in the file.",
         "Add the recruiter's row, or leave the cell empty if this participant is a seed. "
         "If a word marks the seeds, name it with --missing.",
@@ -64,8 +68,28 @@ def _from_recruiters(
         *sheet.found(
             rows[is_orphan[rows]], "recruiter_left_out", "Participants whose recruiter was left out, read as seeds"
         ),
+        *_recruited_elsewhere(roster, rows[is_elsewhere[rows]], "recruiter is in"),
     )
     return np.where(is_own_recruiter, SEED, recruiter), rows, findings
+
+
+def _recruited_elsewhere(roster: Roster, rows: Ints, link: str) -> tuple[Finding, ...]:
+    message = f"Participants whose {link} another site or round, read as seeds"
+    return roster.sheet.found(rows, "recruiter_elsewhere", message, "Check their site and round, and the coupon log.")
+
+
+def _ids_are_coupons(roster: Roster) -> bool:
+    """A site that has only its seeds so far cannot show this, but the others can."""
+    return roster.study is not None and bool(np.isin(roster.study.ids, _issued_in_study(roster)).any())
+
+
+def _issued_in_study(roster: Roster) -> Ints:
+    """The coupons of all sites and rounds, or none for a survey that has neither."""
+    if roster.study is None:
+        return np.empty(0, dtype=np.int64)
+    brought = roster.study.answers(roster.study.columns("coupon") or roster.study.columns("participant"))
+    study, _, text = list_entries(roster.study, "issued", brought.ravel())
+    return study.of_text[text]
 
 
 def _from_coupons(roster: Roster, options: ReadingOptions) -> tuple[Ints, Ints, tuple[Finding, ...]]:
@@ -83,7 +107,9 @@ def _from_coupons(roster: Roster, options: ReadingOptions) -> tuple[Ints, Ints, 
     issuer = np.full(len(issuers), SEED)
     issuer[issued] = roster.person[row]
     holds = (brought != 0) & ~words.where(SEED_WORD.fullmatch, brought)
-    if "coupon" not in roster.roles and not issuers[brought].any():
+    is_unissued = holds & (issuers[brought] == 0)
+    is_elsewhere = is_unissued & np.isin(brought, _issued_in_study(roster))
+    if "coupon" not in roster.roles and not issuers[brought].any() and not _ids_are_coupons(roster):
         raise unclear([roster], "no column is recognised as the coupon that each participant brought.", "coupon")
     recruiter = np.where(issuers[brought] == 1, issuer[brought], SEED)
     oneself = recruiter == np.arange(len(rows))
@@ -92,11 +118,12 @@ def _from_coupons(roster: Roster, options: ReadingOptions) -> tuple[Ints, Ints, 
     findings = (
         *sheet.findings[before:],
         *(sheet.tidied if holds.all() else sheet.found)(
-            rows[holds & (issuers[brought] == 0)],
+            rows[is_unissued & ~is_elsewhere],
             "coupon_never_issued",
             "Participants whose coupon nobody was issued, read as seeds",
             "" if holds.all() else _CHECK,  # some studies give their seeds coupons too
         ),
+        *_recruited_elsewhere(roster, rows[is_elsewhere], "coupon was issued in"),
         *sheet.found(
             rows[(issuers[brought] > 0) & (np.bincount(brought)[brought] > 1)],
             "coupon_redeemed_twice",
@@ -107,7 +134,7 @@ def _from_coupons(roster: Roster, options: ReadingOptions) -> tuple[Ints, Ints, 
             row[is_shared & was_brought],
             "coupon_issued_twice",
             "Entries of a coupon that was issued to several participants, so that whoever brought it is read as a seed",
-            _CHECK,
+            f"{_CHECK} If coupons start afresh in each site or round, name its column with --site or --round.",
         ),
         *sheet.tidied(
             row[is_shared & ~was_brought],

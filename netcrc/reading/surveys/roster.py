@@ -1,13 +1,13 @@
 """Whose each row is."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import distinct, unpadded
-from popsize.arrays import Ints
+from popsize.arrays import Bools, Ints
 
 DAMAGED = re.compile(
     r"-?\d([.,]\d+)?e\+\d+|#(ref!|value!|name\?|div/0!|num!|#+)|\d{4}-\d\d-\d\d 00:00:00|.*\ufffd.*",
@@ -16,10 +16,15 @@ DAMAGED = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Roster(Table):
-    """Row r of `sheet` belongs to participant `person[r]`, whose first row is `first_row[person[r]]`."""
+    """Row r of `sheet` belongs to participant `person[r]`, whose first row is `first_row[person[r]]`.
+
+    The roster of one site and round has the whole `study`, in which its row r is row `study_row[r]`.
+    """
 
     person: Ints
     first_row: Ints
+    study_row: Ints
+    study: "Roster | None" = None
 
     @property
     def participants(self) -> int:
@@ -50,6 +55,11 @@ class Roster(Table):
             )
         return values[row], row
 
+    def keep(self, rows: Bools | Ints) -> "Roster":
+        """With only these rows, which are still cited as in the file."""
+        kept = replace(self, sheet=self.sheet.keep(rows), stratum=None if self.stratum is None else self.stratum[rows])
+        return replace(find_roster(kept), study_row=self.study_row[rows], study=self.study)
+
     def lookup(self, keys: Ints) -> Ints:
         """For each word, the first participant whose key it is, or -1."""
         owner = np.full(len(self.words.words), -1)
@@ -60,10 +70,11 @@ class Roster(Table):
 
 
 def find_roster(table: Table) -> Roster:
-    ids = table.answers(table.roles["participant"][0])
+    ids = table.keys(table.roles["participant"][0])
     _, first_row, person = np.unique(ids, return_index=True, return_inverse=True)
     rank = np.argsort(np.argsort(first_row))
-    return Roster(table.sheet, table.roles, table.words, table.of_text, rank[person], np.sort(first_row))
+    whose = rank[person], np.sort(first_row), np.arange(len(ids))
+    return Roster(table.sheet, table.roles, table.words, table.of_text, *whose, stratum=table.stratum)
 
 
 def check_identifiers(roster: Roster, row: Ints, word: Ints, ask_zeros: bool) -> None:
