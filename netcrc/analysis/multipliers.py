@@ -9,7 +9,6 @@ import numpy as np
 
 from netcrc.analysis.descriptions import share_of_all
 from netcrc.analysis.sites import Site, summed
-from netcrc.descriptive.result import Share
 from netcrc.size.result import Size
 from netcrc.survey import Survey
 from netcrc.survey.columns import Levels, find_grouping, find_heading, find_level, read_levels, yes_level
@@ -24,21 +23,24 @@ _LARGEST_COUNT = 10**9
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Multiplier(Estimate):
-    """`count` people are known to have used a service, or been given an object. The survey's `column` asks about it."""
+    """`count` people are known to have used a service, or been given an object. The survey's `column` asks about it.
+
+    If that question was put only to those `asked_among`, the others count as a no.
+    """
 
     column: str
     count: int
     share: float | None = None
     design_effect: float | None = None
+    asked_among: str | None = None
 
 
 def multiplier(survey: Survey, sites: Sequence[Site], column: str, count: float, level: float | None) -> Multiplier:
-    """From a `count` for these sites together. A question that only some were asked is a no for the others."""
+    """From a `count` for these sites together."""
     with about_option("multipliers"):
         levels = _users(survey, column)
     domain = domain_of_question(survey, levels.trait, Domain(), declared=False)
     share = share_of_all(sites, domain.narrowed(Condition(levels, 0)), level)
-    participants = sum(site.design.participants for site in sites)
     if not isinstance(count, Real) or not 1 <= count <= _LARGEST_COUNT or count % 1:
         raise InputError(
             f"The count for the multiplier {column!r} is {count!r}.\n"
@@ -46,13 +48,16 @@ def multiplier(survey: Survey, sites: Sequence[Site], column: str, count: float,
             option="multipliers",
         )
     blank = Multiplier(method=METHOD, family=None, column=share.trait, count=int(count), seed=share.seed)
-    if reason := share.reason or _why_not(share, int(count), participants, domain.known):
+    answers = levels.of(np.any([site.members for site in sites], axis=0))
+    if reason := share.reason or _why_not(answers, int(count), domain.known):
         return replace(blank, reason=reason)
     assert share.share is not None
     assert share.answers is not None
     least = count + share.answers - (share.participants or 0)  # those counted, and the participants who were not
     size = count / share.share
-    point = replace(blank, size=max(size, least), share=share.share, design_effect=share.design_effect)
+    point = replace(
+        blank, size=max(size, least), share=share.share, design_effect=share.design_effect, asked_among=domain.label
+    )
     if share.lower is None or share.upper is None or share.standard_error is None:
         return point
     return replace(
@@ -98,13 +103,13 @@ def _unclear(fault: str, levels: Levels) -> InputError:
     return InputError(f"{fault}\n{cure}", option="multipliers")
 
 
-def _why_not(share: Share, count: int, participants: int, all_were_asked: bool) -> str | None:
-    users = share.participants or 0
+def _why_not(answers: Levels, count: int, all_were_asked: bool) -> str | None:
+    users = int(answers.holders[0])
     if not users:
         return "no participant said yes, so the count cannot be scaled up"
     if users > count:
         return f"more participants said yes than the {count:,} who were counted; check the count and the question"
-    if users == share.answers and users < participants:
+    if users == answers.counted.sum() and not answers.counted.all():
         return "nobody said no; if a blank means no, write that in the file"
     return None if all_were_asked else "so many left it blank that it is not known who was asked; a no must be written"
 
@@ -112,6 +117,14 @@ def _why_not(share: Share, count: int, participants: int, all_were_asked: bool) 
 def review_multipliers(multipliers: Sequence[Multiplier], recommended: Estimate) -> Iterator[Finding]:
     for estimate in multipliers:
         about = {"column": estimate.column}
+        if estimate.asked_among:
+            yield Finding(
+                "multiplier_asked_of_some",
+                f"The multiplier {estimate.column} was asked only where {estimate.asked_among}. The others were taken "
+                "to say no, so its size is too high if the count holds any of them.",
+                "Give the count of those people alone.",
+                evidence=about,
+            )
         if estimate.reason:
             message = f"The multiplier {estimate.column} gives no size: {estimate.reason}."
             yield Finding("multiplier_failed", message, severity="note", evidence=about)

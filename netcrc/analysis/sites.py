@@ -20,7 +20,7 @@ from popsize.results import Estimate, Finding, InputError
 SUM = "sum_of_sites"  # the method of a sum of sizes that were not all made in one way
 _MOST_NAMED = 4
 _NOT_SEPARATE = "no recruitment joins these groups and names do, so the survey cannot tell how large each is"
-_NO_GUESS = "it has no lists, and no size or prior_median in a site table (--site-table, with --site)"
+_NO_GUESS = "it has no lists, and no size or prior_median of its own (from --site-table, with --site)"
 
 
 @dataclass(frozen=True, eq=False)

@@ -99,9 +99,17 @@ def _leading_figure(analysis: Analysis) -> Share | Mean | None:
     return figures[0] if figures else None
 
 
+def _has_no_total(analysis: Analysis) -> bool:
+    """Whether there are sites, declared or found, and nothing to weigh them by."""
+    sites = max(len(analysis.sites), analysis.strata.sites if analysis.strata else 1)
+    if sites == 1:
+        return False
+    figures: list[Share | Mean] = [*analysis.shares, *analysis.means, *analysis.cascade]
+    return all(figure.reason for figure in figures)
+
+
 def _no_headline(analysis: Analysis) -> str:
-    is_divided = len(analysis.sites) > 1 or (analysis.strata and analysis.strata.sites > 1)
-    return "Figures for each site, and no total" if is_divided else "No estimate"
+    return "Figures for each site, and no total" if _has_no_total(analysis) else "No estimate"
 
 
 def _size_statement(analysis: Analysis) -> str:
@@ -135,12 +143,13 @@ def references(analysis: Analysis) -> list[str]:
 
 def _summary(analysis: Analysis) -> Iterator[str]:
     survey, from_degrees = analysis.survey, analysis.successive_sampling
-    yield (
-        f"{counted(survey.observed, 'person', 'people')} seen: {counted(survey.participants, 'participant')} "
-        f"({DESIGNS[survey.design]}) and {counted(survey.observed - survey.participants, 'other')}."
-        f"{_about_strays(analysis)}"
-    )
-    if survey.nominations:
+    interviewed = f"{counted(survey.participants, 'participant')} ({DESIGNS[survey.design]})"
+    if not survey.nominations:
+        yield f"{interviewed}."
+    else:
+        others = counted(survey.observed - survey.participants, "other")
+        seen = counted(survey.observed, "person", "people")
+        yield f"{seen} seen: {interviewed} and {others}.{_about_strays(analysis)}"
         rate = f" {rate_sentence(analysis.wrong_codes)}" if analysis.wrong_codes else ""
         yield f"It rests on {counted(survey.matches, 'match', 'matches')}.{rate}"
     yield " ".join([analysis.why, *_scope(analysis)])
@@ -263,6 +272,6 @@ def _tables(analysis: Analysis) -> Iterator[Section]:
         "In each group": group_tables(analysis, strata) if strata else (),
         "Rounds": round_tables(analysis) if len(analysis.rounds) > 1 else (),
     }
-    if len(sites) > 1 and analysis.recommended.size is None:  # they would say "none" in every row
+    if _has_no_total(analysis):  # they would say "none" in every row
         blocks |= dict.fromkeys(("The cascade", "Shares", "Means"), ())
     return (Section(title, list(of_section), essential=True) for title, of_section in blocks.items())

@@ -170,11 +170,12 @@ def sites_table(analysis: Analysis) -> Table:
 
 
 def groups_table(strata: Strata, observed: int) -> Table:
+    any_share = any(group.share and not group.share.reason for group in strata.groups)
     rows = [
         [
             group.label,
             f"{group.participants:,}",
-            figure_text(group.share),
+            figure_text(group.share) if any_share else "",
             people_text(group.estimate, group.participants),
         ]
         for group in strata.groups

@@ -147,6 +147,13 @@ def test_a_pseudonymised_file_gives_the_same_shares(run, write, tmp_path):
     assert after.traits[0].unanswered == before.traits[0].unanswered
 
 
+def test_a_multiplier_that_only_some_were_asked_says_what_it_took_the_others_for():
+    frame = with_columns(hiv=["positive", "negative"], clinic=["yes", None, "no", None])
+    analysis = netcrc.analyse(netcrc.read_survey(frame), multipliers={"clinic": 200}, design="srs", details=False, rng=1)
+    assert analysis.multipliers[0].size == pytest.approx(200 / 0.25, rel=0.02)
+    assert "hiv = positive" in codes(analysis)["multiplier_asked_of_some"].message
+
+
 def test_multipliers_scale_a_count_by_the_share_and_are_set_against_the_network(run, write, tmp_path):
     frame = with_columns(clinic=["Yes", "no", "no", "no", "no"], gift=[1, 2], unused=["no"], ticked=["yes", None])
     counts = ("clinic=125", "gift:1=3,000", "unused=50", "ticked=200")

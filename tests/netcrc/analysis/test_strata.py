@@ -122,7 +122,7 @@ def test_the_stratified_sum_of_chao_estimates():
 def test_a_stratum_without_overlap_leaves_no_total():
     strata = netcrc.analyse(two_sites(lists_with([73, 37, 12]), lists_with([9])), by="site", n_resamples=100).strata
     assert [each.estimate.size is None for each in strata.groups] == [False, True]
-    assert "1 stratum has no estimate" in strata.total.reason
+    assert strata.total.reason == "there is no size for S"
 
 
 LISTS = {f"secret-{number}": ["secret-0", "secret-9"] for number in range(6)}
