@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import TypeVar
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from netcrc.analysis.questions import Questions
 from netcrc.analysis.sites import Site, names, total_size
 from netcrc.descriptive.combining import part_of, pooled_mean, pooled_share, product
 from netcrc.descriptive.means import Mean, mean_by
-from netcrc.descriptive.result import Share, people_with
+from netcrc.descriptive.result import Share, SomeShare, people_with
 from netcrc.descriptive.shares import FROM_RECRUITMENT, NOBODY_ANSWERED, shares_by
 from netcrc.survey.columns import FEWEST_SHOWN, Levels
 from netcrc.survey.domains import Condition, Domain
@@ -21,7 +20,6 @@ from popsize.results import Estimate
 
 TOO_FEW = "too few participants to show"
 _UNKNOWN = "it is not known who was asked"
-SomeShare = TypeVar("SomeShare", bound=Share)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -8,12 +8,13 @@ import numpy as np
 
 from netcrc.analysis.descriptions import Descriptions, Step, describe, people_in, shares_in, without_small_cells
 from netcrc.analysis.questions import Questions
+from netcrc.analysis.raking import raked
 from netcrc.analysis.sites import Site
 from netcrc.analysis.splitting import sightings_by
-from netcrc.descriptive.combining import Difference, difference, moved_to, value_of
+from netcrc.descriptive.combining import Difference, difference, value_of
 from netcrc.descriptive.findings import bottleneck
 from netcrc.descriptive.means import Mean
-from netcrc.descriptive.result import Share, scaled
+from netcrc.descriptive.result import Share
 from netcrc.size.frequency import stratified_chao
 from netcrc.survey import Grouping, Survey
 from netcrc.survey.columns import Levels
@@ -25,7 +26,6 @@ from popsize.arrays import Bools, Floats, Ints, sum_by
 from popsize.results import Estimate, Finding, counted
 
 _MOST_IN_PAIRS = 6  # more groups are each compared with the one that has the most participants
-_RAKING_STEPS = 200
 _HIGHEST_CORRELATION = 0.5  # with a few seeds, the resamples can show more than there is
 
 
@@ -78,7 +78,7 @@ def stratify(
     conditions = [Condition(levels, group) for group in levels.numbers]
     within = [describe(sites, questions, level, condition) for condition in conditions]
     if design.kind == "rds":
-        within = _raked(within, overall)
+        within = raked(within, overall)
     within = list(map(without_small_cells, within))
     differences = tuple(_differences(sites, levels, questions, within))
 
@@ -104,42 +104,6 @@ def stratify(
         strata.append(stratum)
     chao = stratified_chao(survey, groups, design.kind, level)
     return Strata(by, tuple(strata), total, shared, len(sites), chao, differences), (*groups.findings, *about_split)
-
-
-def _raked(within: Sequence[Descriptions], overall: Descriptions) -> list[Descriptions]:
-    """The groups' people at each level are made to add up to those of the whole, and still to each group's own.
-
-    They do not quite by themselves, as the weights for a trait are not those for the groups.
-    """
-    shares = [list(of_group.shares) for of_group in within]
-    for trait in dict.fromkeys(share.trait for share in overall.shares):
-        columns = [column for column, share in enumerate(overall.shares) if share.trait == trait]
-        rows = [row for row in shares if row[columns[0]].answers]
-        by_level = _people([overall.shares], columns)[0]
-        table = _raked_table(_people(rows, columns), by_level)
-        for row, people in zip(rows, table, strict=False):
-            for column, in_cell in zip(columns, people.tolist(), strict=True):
-                share = row[column]
-                row[column] = replace(moved_to(share, in_cell / people.sum()), people=scaled(share.people, in_cell))
-    return [replace(of_group, shares=tuple(row)) for of_group, row in zip(within, shares, strict=True)]
-
-
-def _people(rows: Sequence[Sequence[Share]], columns: Sequence[int]) -> Floats:
-    cells = [[row[column].people for column in columns] for row in rows]
-    return np.array([[people and people.size for people in row] for row in cells], dtype=np.float64)
-
-
-def _raked_table(people: Floats, by_level: Floats) -> Floats:
-    """Iterative proportional fitting. It is empty where there are no numbers of people, or they cannot be fitted."""
-    if not people.size or np.isnan(people).any() or np.isnan(by_level).any():
-        return np.empty(0)
-    by_group = people.sum(axis=1) * by_level.sum() / people.sum()
-    for _ in range(_RAKING_STEPS):
-        people = people * by_level / np.maximum(people.sum(axis=0), 1e-9)
-        people *= (by_group / people.sum(axis=1))[:, None]
-        if np.allclose(people.sum(axis=0), by_level, rtol=1e-9):
-            return people
-    return np.empty(0)
 
 
 def _differences(

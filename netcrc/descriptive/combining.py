@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netcrc.descriptive.means import Mean, described, with_error
-from netcrc.descriptive.result import Share, with_wilson
+from netcrc.descriptive.result import Share, SomeShare, with_wilson
 from popsize.arrays import Floats
 from popsize.distribution import SizeDistribution
 from popsize.results import Estimate
@@ -96,7 +96,7 @@ def part_of(population: SizeDistribution, share: Share | None) -> SizeDistributi
     return SizeDistribution(population.size * share.share, below, above, 0, population.bounded)
 
 
-def moved_to(share: Share, point: float) -> Share:
+def moved_to(share: SomeShare, point: float) -> SomeShare:
     """With another point, and the same precision."""
     moved = replace(share, share=point)
     return with_wilson(moved, _effective_answers(share), share.confidence_level) if share.confidence_level else moved

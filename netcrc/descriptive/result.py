@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, fields, replace
 from statistics import NormalDist
-from typing import Any
+from typing import Any, TypeVar
 
 from popsize.arrays import Floats
 from popsize.results import APART, Estimate, Finding, plain
@@ -116,7 +116,10 @@ def wilson(share: float, effective_answers: float, confidence_level: float) -> t
     return min(max(middle - reach, 0.0), share), max(min(middle + reach, 1.0), share)
 
 
-def with_wilson(share: Share, effective_answers: float, confidence_level: float) -> Share:
+SomeShare = TypeVar("SomeShare", bound=Share)
+
+
+def with_wilson(share: SomeShare, effective_answers: float, confidence_level: float) -> SomeShare:
     assert share.share is not None
     assert share.answers
     lower, upper = wilson(share.share, effective_answers, confidence_level)

@@ -76,8 +76,9 @@ def read_site_table(source: Source, study: Survey) -> SiteTable:
         its_counts = {name: float(values[row]) for name, values in counts.items() if has_counts and values[row] > 0}
         size = _size(figures, participants)
         facts[part.site, part.round] = SiteFacts(size, figures.get("prior_median"), figures.get("adults"), its_counts)
-    idle_rows = [row for row in range(len(sheet.rows)) if row not in used_rows]
-    return SiteTable(facts, _review(sheet, list(dict.fromkeys(lacking)), idle_rows, unused))
+    idle_rows = (sheet.row(row) for row in range(len(sheet.rows)) if row not in used_rows)
+    idle = [" in ".join(repr(cells[columns[role]]) for role in keys) for cells in idle_rows]
+    return SiteTable(facts, _review(list(dict.fromkeys(lacking)), idle, unused))
 
 
 def _below_header(sheet: Sheet, study: Survey) -> Sheet:
@@ -142,15 +143,13 @@ def _size(figures: Mapping[str, float], participants: int) -> SizeDistribution |
     return SizeDistribution.between(figures.get("lower", size), size, figures.get("upper", size), _LEVEL, participants)
 
 
-def _review(sheet: Sheet, lacking: Sequence[str], idle_rows: list[int], unused: Sequence[str]) -> tuple[Finding, ...]:
+def _review(lacking: Sequence[str], idle: Sequence[str], unused: Sequence[str]) -> tuple[Finding, ...]:
     findings = []
     if lacking:
         message = f"The site table has no row for {', '.join(lacking)}."
         findings.append(Finding("site_not_in_table", message, "Add the row, with the name as the survey spells it."))
-    if idle_rows:
-        message = (
-            f"The site table has sites with no interviews ({sheet.cite(np.array(idle_rows))}). No total holds them."
-        )
+    if idle:
+        message = f"The site table has {', '.join(idle)}, with no interviews. No total holds them."
         findings.append(Finding("site_not_surveyed", message, "If they were surveyed, spell them as the survey does."))
     if unused:
         message = f"Columns of the site table that were not used: {', '.join(map(repr, unused))}."

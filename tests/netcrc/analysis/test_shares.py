@@ -149,7 +149,9 @@ def test_a_pseudonymised_file_gives_the_same_shares(run, write, tmp_path):
 
 def test_a_multiplier_that_only_some_were_asked_says_what_it_took_the_others_for():
     frame = with_columns(hiv=["positive", "negative"], clinic=["yes", None, "no", None])
-    analysis = netcrc.analyse(netcrc.read_survey(frame), multipliers={"clinic": 200}, design="srs", details=False, rng=1)
+    analysis = netcrc.analyse(
+        netcrc.read_survey(frame), multipliers={"clinic": 200}, design="srs", details=False, rng=1
+    )
     assert analysis.multipliers[0].size == pytest.approx(200 / 0.25, rel=0.02)
     assert "hiv = positive" in codes(analysis)["multiplier_asked_of_some"].message
 

@@ -60,8 +60,9 @@ def test_single_figures_are_those_of_the_analysis(study):
     assert netcrc.estimate_mean(survey, "age", n_resamples=200, rng=1) == analysis.means[0]
 
 
-def test_people_add_up_over_sites_groups_and_levels(study):
-    analysis = by_city(study[0], traits="hiv", by="sex", cascade=CASCADE)
+def test_people_add_up_over_sites_groups_and_levels():
+    export, _ = country(town("Capital", 3000, 0.4, 300), town("Port", 900, 0.6, 300))
+    analysis = by_city(export, traits="hiv", by="sex", cascade=CASCADE)
     assert sum(share.people.size for share in analysis.shares) == pytest.approx(analysis.recommended.size)
     assert sum(group.estimate.size for group in analysis.strata.groups) == pytest.approx(analysis.recommended.size)
     for parts in (analysis.sites, analysis.strata.groups):
@@ -69,6 +70,11 @@ def test_people_add_up_over_sites_groups_and_levels(study):
             assert sum(part.shares[place].people.size for part in parts) == pytest.approx(share.people.size)
         for place, step in enumerate(analysis.cascade):
             assert sum(part.cascade[place].people.size for part in parts) == pytest.approx(step.people.size)
+    for group in analysis.strata.groups:
+        shares = [step.share for step in group.cascade]
+        assert shares[0] == pytest.approx(figure(group.shares, "hiv", "positive").share)
+        assert group.cascade[2].people.size == pytest.approx(group.estimate.size * np.prod(shares))
+        assert group.cascade[2].overall.share == pytest.approx(shares[1] * shares[2])
 
 
 def test_unsure_sizes_widen_a_national_share(without_lists):
@@ -154,7 +160,7 @@ def test_what_the_site_table_lacks_or_has_too_much_of_is_named(without_lists):
     sizes = pd.DataFrame({"site": ["capital", "Port", "Hils"], "size": [3000, 900, 500], "sise": [1, 2, 3]})
     analysis = by_city(without_lists, site_table=sizes, traits="hiv")
     assert "Hills" in codes(analysis)["site_not_in_table"].message
-    assert "row 4" in codes(analysis)["site_not_surveyed"].message
+    assert "'Hils'" in codes(analysis)["site_not_surveyed"].message
     assert "'sise'" in codes(analysis)["site_table_columns"].message
     assert analysis.recommended.size is None
 
