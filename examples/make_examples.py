@@ -5,6 +5,10 @@ import random
 from itertools import cycle, islice
 from pathlib import Path
 
+from netcrc import ReportingErrors
+from netcrc.simulation.designs import RespondentDriven
+from netcrc.simulation.sites import SimulatedStudy, simulate_study
+
 HERE = Path(__file__).parent
 
 # Piatek and Böhning (2023), Table 4: how many people were named 0, 1, 2, ... times.
@@ -63,6 +67,14 @@ def simulated_register(size: int = 2000) -> list[tuple]:
     return [("visits", "sex", "age", "months"), *rows]
 
 
+def simulated_study() -> SimulatedStudy:
+    """The same as the command in README.md gives."""
+    design = RespondentDriven(400, seeds=8, coupons=3, uptake=0.6)
+    return simulate_study(
+        [3000, 1500, 800], [400, 300, 200], rounds=2, design=design, errors=ReportingErrors.field(), rng=1
+    )
+
+
 if __name__ == "__main__":
     files = {
         "case-study-constructed.csv": case_study(),
@@ -72,3 +84,6 @@ if __name__ == "__main__":
     for name, rows in files.items():
         with (HERE / name).open("w", newline="", encoding="utf-8") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)
+    study = simulated_study()
+    study.interviews.to_csv(HERE / "simulated-study.csv", index=False, lineterminator="\n")
+    study.site_table.to_csv(HERE / "simulated-sites.csv", index=False, lineterminator="\n")

@@ -1,7 +1,7 @@
 """The steps of `netcrc simulate`: its flags checked, a population made and surveyed, and the files written."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,16 @@ from netcrc.simulation.kinds import population_of_kind
 from netcrc.simulation.limits import population_size
 from netcrc.simulation.network import Network
 from netcrc.simulation.network_files import read_network
-from netcrc.simulation.output import as_json, as_text, name_people, network_file, summarise, survey_csv
+from netcrc.simulation.output import (
+    as_json,
+    as_text,
+    name_people,
+    network_file,
+    study_as_text,
+    summarise,
+    summarise_study,
+    survey_csv,
+)
 from netcrc.simulation.plots import MOST_DRAWN, picture_bytes, plot_survey, plot_trace
 from netcrc.simulation.surveys import simulate_answers
 from netcrc.simulation.traits import Trait, with_trait
@@ -27,10 +36,57 @@ from popsize.seeds import seed_from
 
 _PICTURES = (".png", ".svg", ".pdf")
 _TRACE_DRAWS = 200
+_OF_STUDY = ("rounds", "growth", "no_lists", "site_table")
+_OF_ONE_POPULATION = (
+    *("size", "clustering", "sociability", "districts", "within", "term", "burnin"),
+    *("population", "directed", "encoding", "network", "picture", "trace"),
+)
 
 
 def simulate(flags: Mapping[str, Any]) -> None:
     """`flags` has the options that were given, by keyword."""
+    if "sites" in flags:
+        _simulate_study(flags)
+    else:
+        _simulate_survey(flags)
+
+
+def _simulate_study(flags: Mapping[str, Any]) -> None:
+    from netcrc.simulation.people import HIV
+    from netcrc.simulation.sites import simulate_study
+
+    _refuse(_among(flags, *_OF_ONE_POPULATION), "is for one population, and --sites gives several")
+    if flags.get("rounds", 1) == 1:
+        _refuse(_among(flags, "growth"), "needs rounds", "Add --rounds, 2 or more.")
+    out, site_table, seed = flags["out"], flags.get("site_table"), seed_from(flags.get("rng"))
+    design, errors = _design(flags, max(flags["participants"])), _errors(flags)
+    hiv = replace(HIV, share=flags.get("trait_share", HIV.share), **_among(flags, "homophily", "activity"))
+    _check_format("site-table", site_table, (".csv",))
+    check_outputs([out, site_table])
+
+    with counting("Simulating the study", ""):
+        study = simulate_study(
+            flags["sites"],
+            flags["participants"],
+            design=design,
+            errors=errors,
+            hiv=hiv,
+            lists="no_lists" not in flags,
+            rng=seed,
+            **_among(flags, "rounds", "growth", "kind", "mean_degree"),
+        )
+    for path, table in ((out, study.interviews), (site_table, study.site_table)):
+        if path:
+            write_file(path, table.to_csv(index=False, lineterminator="\n"))
+    summary = summarise_study(study, design, errors, seed)
+    print(as_json(summary) if flags.get("json") else study_as_text(summary, out, site_table), flush=True)
+
+
+def _simulate_survey(flags: Mapping[str, Any]) -> None:
+    _refuse(_among(flags, *_OF_STUDY), "is for a study of sites", "Give their sizes with --sites, as in 3000,1500.")
+    participants, *further = flags["participants"]
+    if further:
+        _refuse(["participants"], "has a comma", "Give one whole number such as 1200, or add --sites.")
     population = PopulationFlags(
         file=flags.get("population"),
         of_file=_among(flags, "directed", "encoding"),
@@ -45,8 +101,8 @@ def simulate(flags: Mapping[str, Any]) -> None:
         survey=flags["out"], network=flags.get("network"), picture=flags.get("picture"), trace=flags.get("trace")
     )
     population.check(outputs.trace)
-    trait, design, errors = _trait(flags), _design(flags), _errors(flags)
-    outputs.check(flags["participants"], population.file)
+    trait, design, errors = _trait(flags), _design(flags, participants), _errors(flags)
+    outputs.check(participants, population.file)
     summary = _run(population, trait, design, errors, outputs, seed_from(flags.get("rng")))
     print(as_json(summary) if flags.get("json") else as_text(summary, outputs.survey), flush=True)
 
@@ -130,12 +186,12 @@ def _trait(flags: Mapping[str, Any]) -> Trait | None:
     return Trait(flags["trait_share"], **of_trait)
 
 
-def _design(flags: Mapping[str, Any]) -> SamplingDesign:
+def _design(flags: Mapping[str, Any], participants: int) -> SamplingDesign:
     of_chains = _among(flags, "seeds", "coupons", "uptake", "seeds_by_degree", "delays")
     if flags.get("design") == "srs":
         _refuse(of_chains | _among(flags, "no_reseed"), "is for --design rds")
-        return SimpleRandom(flags["participants"])
-    return RespondentDriven(flags["participants"], reseed=not flags.get("no_reseed"), **of_chains)
+        return SimpleRandom(participants)
+    return RespondentDriven(participants, reseed=not flags.get("no_reseed"), **of_chains)
 
 
 def _errors(flags: Mapping[str, Any]) -> ReportingErrors:

@@ -22,6 +22,7 @@ from netcrc.options.parsing import (
     WORDS,
     Command,
     Option,
+    ValueType,
     one_of,
     whole_within,
 )
@@ -286,11 +287,17 @@ _PSEUDONYMISE = Command(
     },
 )
 
+_ONE_A_SITE = ValueType("N,N,...", lambda text: [int(part) for part in text.split(",")],
+    "a whole number such as 400, or one for each site, as in 400,300,200")
 _SIMULATE = Command(
     "simulate",
     "Simulate a population and a survey of it.\n\n"
-    "The population is by default the ERGM of Piatek and Böhning (2023), and the survey their design.",
-    ["netcrc simulate --size 500 --design rds --participants 140 --out survey.csv"],
+    "The population is by default the ERGM of Piatek and Böhning (2023), and the survey their design. "
+    "With --sites, a whole study is simulated: with dates, HIV and its cascade, sex, age and a clinic.",
+    [
+        "netcrc simulate --size 500 --design rds --participants 140 --out survey.csv",
+        "netcrc simulate --sites 3000,800 --participants 300 --out study.csv",
+    ],
     {
         "The population": [
             Option("size", WHOLE, "How many people there are."),
@@ -304,14 +311,22 @@ _SIMULATE = Command(
             Option("directed", SWITCH, "In its edge list, only sources name targets."),
             Option("encoding", TEXT, "The encoding of its edge list, if not found.", metavar="NAME"),
         ],
-        "A trait": [
+        "A study of several sites": [
+            Option("sites", _ONE_A_SITE, "The size of each site, in the last round."),
+            Option("rounds", WHOLE, "How often each site is surveyed.", default="1"),
+            Option("growth", NUMBER, "A round's sizes over those of the one before.", metavar="RATIO", default="1.1"),
+            Option("no-lists", SWITCH, "Participants name nobody."),
+            Option("site-table", OUTPUT, "Also write each site's adults and clinic count."),
+        ],
+        "A trait, which with --sites is HIV": [
             Option("trait-share", NUMBER, "Give this share of the people a trait.", metavar="SHARE"),
             _HOMOPHILY,
             Option("activity", NUMBER, "Mean degree with the trait over that without.", metavar="RATIO"),
         ],
         "The survey": [
             Option("design", _DESIGNS, "Respondent-driven or simple random sampling.", default="rds"),
-            Option("participants", WHOLE, "How many people take part.", required=True),
+            Option("participants", _ONE_A_SITE, "How many people take part. With --sites, in each: 300 or 400,200.",
+                   metavar="N", required=True),
             replace(_SEEDS, default="5"),
             Option("seeds-by-degree", SWITCH, "Favour seeds with many ties."),
             replace(_COUPONS, default="2"),

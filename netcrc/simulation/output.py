@@ -6,7 +6,7 @@ import math
 import shlex
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from netcrc.simulation.network import Network
 from netcrc.survey import SEED, trace_recruitment
 from popsize.results import Finding, counted, plain
 from popsize.version import __version__
+
+if TYPE_CHECKING:
+    from netcrc.simulation.sites import SimulatedStudy
 
 
 def name_people(network: Network, sample: Sample, seed: int) -> list[str]:
@@ -133,14 +136,62 @@ def as_text(summary: dict[str, Any], path: Path) -> str:
         terms = (f"{term} {coefficient:.4g}" for term, coefficient in population["coefficients"].items())
         lines.append(f"Model: {', '.join(terms)}")
     lines.append(f"Simulated {survey['design'].upper()}: {_survey_text(survey)}")
+    return inert("\n".join([*lines, *_last_lines(summary, [str(path)])]))
+
+
+def summarise_study(
+    study: "SimulatedStudy", design: SamplingDesign, errors: ReportingErrors, seed: int
+) -> dict[str, Any]:
+    of_chains = {name: value for name, value in plain(design).items() if name != "participants"}
+    has_codes = "code" in study.interviews
+    return {
+        "format": 1,
+        "truth": plain(study.truths),
+        "survey": {
+            "design": "rds" if of_chains else "srs",
+            "participants": len(study.interviews),
+            "collision_rate": 1 / round(1 / errors.collision_rate) if errors.collision_rate and has_codes else None,
+        },
+        "findings": plain(study.findings),
+        "provenance": {"version": __version__, "seed": seed, "design": of_chains, "errors": plain(errors)},
+    }
+
+
+def study_as_text(summary: dict[str, Any], path: Path, site_table: Path | None) -> str:
+    survey, truths = summary["survey"], summary["truth"]
+    rounds = dict.fromkeys(truth["round"] for truth in truths)
+    lines = [f"Simulated {survey['design'].upper()}: {counted(survey['participants'], 'participant')}"]
+    for label in rounds:
+        lines += ["", *_truth_table(label, [truth for truth in truths if truth["round"] == label])]
+    lines += ["", "Diagnosed, on_art and suppressed are shares of those who passed the step before."]
+
+    arguments = [str(path), "--site", "site", *["--round", "round"] * (len(rounds) > 1), "--date", "date"]
+    if site_table:
+        arguments += ["--site-table", str(site_table)]
+    arguments += ["--cascade", "hiv=positive,diagnosed=yes,on_art=yes,suppressed=yes"]
+    arguments += ["--trait", "sex", "--mean", "age"]
+    return inert("\n".join([*lines, *_last_lines(summary, arguments)]))
+
+
+def _truth_table(round_label: str, truths: list[dict[str, Any]]) -> list[str]:
+    """A row for each site."""
+    rows = [[f"True in {round_label}", "size", *truths[0]["shares"], "mean age"]]
+    for truth in truths:
+        shares = ["none" if share is None else f"{share:.1%}" for share in truth["shares"].values()]
+        rows.append([truth["site"] or "All sites", f"{truth['size']:,}", *shares, f"{truth['mean_age']:.1f}"])
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return [" ".join([label.ljust(first), *map(str.rjust, figures, widths)]) for label, *figures in rows]
+
+
+def _last_lines(summary: dict[str, Any], arguments: list[str]) -> list[str]:
+    """The findings, the seed, and the command that analyses the file."""
+    lines = []
     for finding in summary["findings"]:
         mark = "!" if finding["severity"] == "warning" else "-"
         lines.append(f"{mark} {finding['message']} {finding['advice']}".rstrip())
-    next_command = f"netcrc analyse {shlex.quote(str(path))}"
-    if survey["collision_rate"]:
-        next_command += f" --collision-rate {survey['collision_rate']:.6g}"
-    lines.append(f"Seed {summary['provenance']['seed']}. Next: {next_command}")
-    return inert("\n".join(lines))
+    if rate := summary["survey"]["collision_rate"]:
+        arguments = [*arguments, "--collision-rate", f"{rate:.6g}"]
+    return [*lines, f"Seed {summary['provenance']['seed']}. Next: netcrc analyse {shlex.join(arguments)}"]
 
 
 def _population_text(population: dict[str, Any]) -> str:
