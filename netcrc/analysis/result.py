@@ -1,7 +1,9 @@
 """What the analysis of a survey found."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, TypeAlias
 
 from netcrc.analysis.descriptions import Step
@@ -136,6 +138,25 @@ class Analysis(Reportable):
         document["recommended"]["why"] = document.pop("why")
         document["piatek"] |= {"table": document.pop("piatek_table"), "why": document.pop("piatek_why")}
         return document
+
+    def write_workbook(self, path: str | os.PathLike[str]) -> None:
+        """Write the tables of a survey report as an Excel workbook.
+
+        A table has a row for each level, and columns for each site, group or round. Small cells are withheld.
+
+        Parameters
+        ----------
+        path : path
+            The file to write, whose name ends in .xlsx. One that exists is replaced.
+
+        Examples
+        --------
+        >>> import netcrc, networkx
+        >>> survey = netcrc.rds(networkx.gnm_random_graph(600, 2400, seed=1), 150, rng=1)
+        >>> netcrc.analyse(survey, details=False, rng=1).write_workbook("tables.xlsx")
+        """
+        # By its name, since the pages import this module.
+        import_module("netcrc.analysis.pages.workbook").write_workbook(self, path)
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         yield _row("recommended", self.recommended)
