@@ -41,7 +41,12 @@ def _analyse(given: Given) -> None:
     _check_files("analyse", given)
     survey = netcrc.read_survey(**keywords_for(netcrc.read_survey, given))
     details = not given.keys().isdisjoint(["full", "json", "csv", "report"])  # the one screen shows none of them
-    _deliver(netcrc.analyse(survey, details=details, **keywords_for(netcrc.analyse, given)), given)
+    analysis = netcrc.analyse(survey, details=details, **keywords_for(netcrc.analyse, given))
+    if workbook := given.get("workbook"):
+        analysis.write_workbook(workbook)
+    _deliver(analysis, given)
+    if workbook:
+        tell(f"The workbook is in {workbook.absolute()}")
 
 
 def _estimate(given: Given) -> None:
@@ -176,6 +181,10 @@ def _check_files(command: str, given: Given, further_inputs: Iterable[Path] = ()
 
         if is_pdf(given["report"]):
             find_browser()
+    if "workbook" in given:
+        from netcrc.report.workbook import check_name
+
+        check_name(given["workbook"])
     files: dict[str, list[Path]] = {"read": [*further_inputs], "written": []}
     for option in COMMANDS[command].options:
         if option.type.file and option.keyword in given:

@@ -144,7 +144,7 @@ _ANALYSE = Command(
             Option("site-table", INPUT, "Each site's size, prior_median, adults or multiplier counts."),
             Option("adults", PEOPLE, "Also give the size as a share of so many."),
         ],
-        "Output": _OUTPUT,
+        "Output": [*_OUTPUT, Option("workbook", OUTPUT, "Write a report's tables for Excel.", metavar="FILE.xlsx")],
         "Columns": _ROLES,
         "Reading": [
             *_READING,

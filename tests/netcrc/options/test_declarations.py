@@ -18,7 +18,7 @@ READER = set(inspect.signature(netcrc.read_survey).parameters)
 OF_PILOT = {*ROLES, "collision_rate"} - {"date", "tie"}
 # For each command: its functions, the options that it uses itself, and the functions' parameters that have no option.
 FED = {
-    "analyse": ([netcrc.read_survey, netcrc.analyse], DELIVERY, {"survey", "details"}),
+    "analyse": ([netcrc.read_survey, netcrc.analyse], DELIVERY | {"workbook"}, {"survey", "details"}),
     "estimate": ([analyse_counts], DELIVERY, set()),
     "plan": ([netcrc.read_survey, netcrc.plan_survey], DELIVERY, {"progress"} | (READER - OF_PILOT)),
     "study": ([netcrc.run_study], DELIVERY - {"title"}, {"progress"}),
