@@ -65,7 +65,7 @@ def _caption(analysis: Analysis) -> str:
     if level is not None:
         sentences.append(f"Lower and Upper are the limits of the {100 * level:g}% interval.")
     if warnings := [finding for finding in analysis.findings if finding.severity == "warning" and not finding.detail]:
-        sentences.append(f"Read the {counted(len(warnings), 'warning')} on the sheet Notes first.")
+        sentences.append(f"First read the sheet Notes, which has {counted(len(warnings), 'warning')}.")
     return " ".join(sentences)
 
 
