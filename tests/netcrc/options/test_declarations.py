@@ -15,7 +15,7 @@ from popsize import InputError
 
 DELIVERY = {"report", "title", "csv", "json", "full"}
 READER = set(inspect.signature(netcrc.read_survey).parameters)
-OF_PILOT = {*ROLES, "collision_rate"} - {"date", "tie"}
+OF_PILOT = {*ROLES, "collision_rate"} - {"date", "tie", "site", "round"}
 # For each command: its functions, the options that it uses itself, and the functions' parameters that have no option.
 FED = {
     "analyse": ([netcrc.read_survey, netcrc.analyse], DELIVERY | {"workbook"}, {"survey", "details"}),
