@@ -134,5 +134,5 @@ def sharing_advice(digits: int, size: int) -> list[str]:
     longer = [
         more for more in range(digits, MOST_DIGITS + 1) if share_with_a_namesake(more, size) <= _TOLERABLE_SHARING
     ]
-    cure = f"Make the form with --digits {longer[0]}, or analyse" if longer else "Analyse"
-    return [facts, f"Shared codes make the size too low. {cure} its export with --collision-rate {rate:g}."]
+    cure = f" With --digits {longer[0]} there would be too few to matter." if longer else ""
+    return [facts, f"The analysis allows for shared codes, but they make the size less precise.{cure}"]

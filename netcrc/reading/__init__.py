@@ -42,6 +42,7 @@ def read_survey(
     aliases: Place | None = None,
     review: Place | None = None,
     collision_rate: float | str | None = None,
+    keep_repeats: bool = False,
 ) -> Survey:
     """Read a nomination survey from files or DataFrames.
 
@@ -90,7 +91,10 @@ def read_survey(
     review : path, optional
         A file to write, with the codes that are nearly the same. It holds identifiers, and can serve as `aliases`.
     collision_rate : float or "estimate", optional
-        The chance that two people share a code. Leave it out for exact codes.
+        The chance that two people share a code. By default it is found from the make-up of the codes. If it is given,
+        every interview is kept.
+    keep_repeats : bool, default False
+        Keep the interviews that look like someone's second one. By default each person counts once.
 
     Returns
     -------

@@ -27,6 +27,7 @@ class ReadingOptions:
     leading_zeros: str | None
     aliases: Place | None
     collision_rate: float | str | None
+    keep_repeats: bool | None
 
     def __post_init__(self) -> None:
         if self.leading_zeros not in (None, "ignore", "keep"):

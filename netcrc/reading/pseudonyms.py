@@ -8,13 +8,15 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from netcrc.files import for_excel, inert_cell
 from netcrc.reading.cells.text import marked_encoding
 from netcrc.reading.options import DIVIDING
-from netcrc.reading.surveys.collisions import SCHEME, SCHEME_VERSION
+from netcrc.reading.surveys.collisions import CARRIED, SCHEME, SCHEME_VERSION, carry
 from netcrc.reading.surveys.dates import ranks
 from netcrc.reading.surveys.identified import IdentifiedSurvey
-from netcrc.survey import SEED
+from netcrc.survey import SEED, Survey
 from netcrc.survey.columns import find_grouping, find_heading
 from popsize.results import InputError
 
@@ -83,19 +85,22 @@ def pseudonymise(
         columns["interview_order"] = [f"{rank:.0f}" if rank else "" for rank in ranks(survey.date).tolist()]
     dividing = {role: survey.columns[role][0] for role in DIVIDING if role in survey.columns}
     for name in (*dividing.values(), *(name for name in keep if find_heading(survey, name) not in dividing.values())):
-        if name.casefold() in (*columns, "nominee", SCHEME):
+        if name.casefold() in (*columns, "nominee", CARRIED, SCHEME):
             raise InputError(
                 f"The file would have two columns {name!r}.\nLeave it out of --keep, or rename it.", option="keep"
             )
         grouping = find_grouping(survey, name)
         columns[inert_cell(name)] = list(map(inert_cell, grouping.cells()))
+    is_carried = survey.collision_rate_from_codes and short_codes is None
+    if is_carried:
+        columns[CARRIED] = _carried(survey)
     lists: list[list[str]] = [[] for _ in ids]
     for nominator, nominee in zip(survey.nominator.tolist(), survey.nominee.tolist(), strict=True):
         lists[nominator].append(codes[nominee])
     rate = collision_rate(survey.collision_rate, short_codes)
     scheme = f"{VERSION} key {_digest(key, 'key', '')[:8]}" + ("" if short_codes is None else f" codes {short_codes}")
     scheme += "".join(f" {role}" for role in dividing)
-    if rate is not None:  # sites may have estimated different rates, and must still be able to pool
+    if rate is not None and not is_carried:  # sites may have estimated different rates, and must still be able to pool
         scheme += f" rate {rate:.6g}" if survey.collision_rate is None else " rate unknown"
     text = io.StringIO()
     writer = csv.writer(text)
@@ -103,6 +108,13 @@ def pseudonymise(
     for *details, names in zip(*columns.values(), lists, strict=True):
         writer.writerows([*details, name, scheme] for name in names or [""])
     return for_excel(text.getvalue())
+
+
+def _carried(survey: Survey) -> list[str]:
+    cells = np.full(survey.participants, carry(survey), dtype=object)
+    for part in survey.parts:
+        cells[part.members] = carry(part.survey)
+    return list(cells)
 
 
 def _digest(key: bytes, purpose: str, text: str) -> str:

@@ -34,6 +34,8 @@ class Survey:
     collision_rate, collision_rate_estimated : float or None, bool
         The chance that two people share a code, and whether the participants' own codes gave it. With a rate, the
         numbers stand for codes, and a list may hold any code twice.
+    collision_rate_from_codes : bool
+        Whether the reader found the rate by itself. Unless it is also estimated, it is from the codes' make-up.
     code : numpy.ndarray or None
         With a rate, participant i is named as `code[i]`, the first participant with that code.
     check : numpy.ndarray or None
@@ -67,6 +69,7 @@ class Survey:
     degree: Floats | None = None
     collision_rate: float | None = None
     collision_rate_estimated: bool = False
+    collision_rate_from_codes: bool = False
     code: Ints | None = None
     check: Floats | None = None
     has_code: Bools | None = None

@@ -18,11 +18,13 @@ from netcrc.reading.surveys.degrees import read_degrees
 from netcrc.reading.surveys.groupings import group_parts, read_groupings
 from netcrc.reading.surveys.identified import IdentifiedSurvey, unite
 from netcrc.reading.surveys.near_duplicates import find_near_duplicates, read_aliases
-from netcrc.reading.surveys.nominations import Nominations, list_entries, read_codes, read_nominations, without_blanks
+from netcrc.reading.surveys.nominations import Nominations, list_entries, read_nominations, without_blanks
 from netcrc.reading.surveys.numbers import read_numbers
+from netcrc.reading.surveys.own_codes import find_placeholders, read_codes
 from netcrc.reading.surveys.plausibility import refuse_non_people, without_fillers
 from netcrc.reading.surveys.recruitment import read_recruiters
 from netcrc.reading.surveys.roster import Roster, check_identifiers, find_roster
+from netcrc.reading.surveys.second_interviews import allow_for_shared_codes
 from netcrc.reading.surveys.unused_columns import overlooked_columns
 from netcrc.survey import Survey
 from popsize.arrays import Ints
@@ -91,7 +93,15 @@ def _read_part(
     roster, row, text = list_entries(roster, "nominee", known=roster.answers(roster.code_column))
     canonical = np.arange(len(words.words))  # for each word, the word that it is an alias of, or itself
     canonical[list(aliases)] = list(aliases.values())
-    codes, about_codes = read_codes(roster, canonical, colliding)
+    codes, code_rows, about_codes = read_codes(roster, canonical)
+    if not (colliding or pseudonymous):
+        entries = canonical[roster.of_text[text]]
+        is_name = ~words.missing[entries]
+        placeholders, about = find_placeholders(roster, codes, code_rows, roster.person[row[is_name]], entries[is_name])
+        canonical[np.isin(canonical, placeholders)] = 0
+        codes, about_codes = np.where(np.isin(codes, placeholders), 0, codes), about_codes + about
+        is_code = ~np.isin(entries, placeholders)
+        row, text = row[is_code], text[is_code]
     named, about_lists = _read_lists(roster, row, text, codes, canonical, options)
     recruiter, about_recruiters = read_recruiters(roster, codes, canonical, left_out, options)
     degree, about_degrees = read_degrees(roster, named.nominator, recruiter)
@@ -99,9 +109,6 @@ def _read_part(
     roster = optional.roster
 
     spelt = words.spelt(named.word)
-    near_duplicates, near_by_chance = np.empty((0, 2), dtype=np.int64), 0
-    if not (colliding or pseudonymous):
-        near_duplicates, near_by_chance = find_near_duplicates(spelt, named, roster.participants)
     first_with_code = np.where(codes != 0, roster.lookup(codes)[codes], np.arange(len(codes)))
     columns = {role: _headings([*tables, roster], role) for role in ROLES if role in roster.roles}
     if optional.check is None:
@@ -114,12 +121,10 @@ def _read_part(
         degree=degree,
         collision_rate=None if options.collision_rate is None else read_collision_rate(options.collision_rate, codes),
         collision_rate_estimated=options.collision_rate == "estimate",
-        code=first_with_code if colliding else None,
+        code=first_with_code,
         check=optional.check,
         has_code=None if codes.all() else codes != 0,
         date=None if optional.date is None else optional.date - np.nanmin(optional.date),
-        near_duplicates=near_duplicates,
-        near_by_chance=near_by_chance,
         findings=(
             *roster.sheet.findings,
             *about_codes,
@@ -134,7 +139,17 @@ def _read_part(
         columns=columns,
     )
     check_answers = None if optional.check_answers is None else words.spelt(optional.check_answers)
-    return IdentifiedSurvey(survey, spelt, roster, named, check_answers, optional.date, optional.faults)
+    people = IdentifiedSurvey(survey, spelt, roster, named, check_answers, optional.date, optional.faults)
+    if not colliding and ("code" in roster.roles or (first_with_code != np.arange(len(codes))).any()):
+        people = allow_for_shared_codes(people, pseudonymous, bool(options.keep_repeats))
+    elif not colliding:  # the ids serve as codes
+        people = replace(people, survey=replace(survey, code=None))
+    return people if pseudonymous else _with_near_duplicates(people)
+
+
+def _with_near_duplicates(people: IdentifiedSurvey) -> IdentifiedSurvey:
+    pairs, by_chance = find_near_duplicates(people.codes, people.named, people.survey.participants)
+    return replace(people, survey=replace(people.survey, near_duplicates=pairs, near_by_chance=by_chance))
 
 
 def _left_out(tables: Sequence[Table]) -> Ints:
@@ -162,7 +177,7 @@ def _read_lists(
         check_identifiers(roster, np.repeat(every_row, ids.shape[1]), ids.ravel(), ask_zeros)
 
     word = canonical[as_written]
-    has_alias = (canonical[own_codes] != own_codes)[roster.first_row]
+    has_alias = (canonical[own_codes] != own_codes)[roster.first_row] & (codes != 0)
     renamed = np.append(roster.first_row[has_alias], row[word != as_written])
     refuse_non_people(roster, row, word, colliding)
     row, word, about_fillers = without_fillers(roster, row, word, codes)

@@ -8,12 +8,16 @@ import numpy as np
 from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import number
 from netcrc.reading.options import DIVIDING, ReadingOptions
+from netcrc.reading.surveys.roster import Roster
+from netcrc.survey import Survey
 from popsize.arrays import Ints
 from popsize.results import Finding, InputError
 from popsize.version import __version__
 
 SCHEME = "pseudonym_scheme"
 SCHEME_VERSION = 1  # of `pseudonym` and of `normalise`: files that users have stored depend on both
+CARRIED = "pseudonym_collisions"
+_CARRIED_CELL = re.compile(r"rate (0|0\.\d+|\d(?:\.\d+)?e-\d+)( estimated)?")
 
 
 def read_collision_rate(given: float | str, codes: Ints) -> float:
@@ -32,6 +36,28 @@ def read_collision_rate(given: float | str, codes: Ints) -> float:
             option="collision_rate",
         )
     return rate
+
+
+def carry(survey: Survey) -> str:
+    """The cell that tells a pseudonymised file's reader what the codes showed. No spreadsheet would round it."""
+    if not survey.collision_rate_from_codes:
+        return ""
+    return f"rate {survey.collision_rate:.6g}{' estimated' * survey.collision_rate_estimated}"
+
+
+def read_carried(roster: Roster) -> tuple[Ints, float, bool]:
+    """A number for each batch of participants who were pseudonymised together, or 0; their rate; and if estimated."""
+    if CARRIED not in roster.sheet.header:
+        return np.zeros(roster.participants, dtype=np.int64), 0.0, False
+    column = roster.sheet.header.index(CARRIED)
+    batch, rows = roster.per_participant(roster.answers(column), column, "collision rates")
+    is_damaged = (batch != 0) & ~roster.words.where(_CARRIED_CELL.fullmatch, batch)
+    if is_damaged.any():
+        problem = "this is not as netcrc wrote it."
+        raise roster.sheet.error(rows[is_damaged], problem, "Pseudonymise the original again.", column)
+    cells = [cell.split() for cell in roster.words.spelt(batch[batch != 0])]
+    rate = sum(float(cell[1]) for cell in cells) / max(len(cells), 1)
+    return batch, float(f"{rate:.6g}"), any("estimated" in cell for cell in cells)
 
 
 def read_scheme(table: Table, options: ReadingOptions) -> tuple[bool, tuple[Finding, ...]]:

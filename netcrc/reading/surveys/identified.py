@@ -100,6 +100,7 @@ def unite(study: Roster, strata: Sequence[Stratum], parts: Sequence[IdentifiedSu
         degree=by_participant([survey.degree for survey in surveys], np.nan),
         collision_rate=_collision_rate(surveys),
         collision_rate_estimated=any(survey.collision_rate_estimated for survey in surveys),
+        collision_rate_from_codes=any(survey.collision_rate_from_codes for survey in surveys),
         code=None if all(survey.code is None for survey in surveys) else own_codes,
         check=by_participant([survey.check for survey in surveys], np.nan),
         has_code=by_participant([survey.has_code for survey in surveys], True),

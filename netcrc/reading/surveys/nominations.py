@@ -101,24 +101,6 @@ class Nominations:
     findings: tuple[Finding, ...]
 
 
-def read_codes(roster: Roster, canonical: Ints, colliding: bool) -> tuple[Ints, tuple[Finding, ...]]:
-    """The word by which others would name each participant, or 0."""
-    column = roster.code_column
-    codes, rows = roster.per_participant(canonical[roster.answers(column)], column, "codes")
-    shared = (np.bincount(codes)[codes] > 1) & (codes != 0)
-    if shared.any() and not colliding:
-        raise roster.sheet.error(
-            rows[codes == codes[shared][0]],
-            "different participants have the same code, so a nomination could mean either.",
-            "If one person took part twice, keep one interview. If codes collide by design, add --collision-rate. "
-            "If this is a word for no code, name it with --missing.",
-            column,
-            option="collision_rate",
-        )
-    message = "Participants with no own code"
-    return codes, roster.sheet.tidied(rows[codes == 0], "missing_codes", message)
-
-
 def without_blanks(roster: Roster, row: Ints, word: Ints, codes: Ints) -> tuple[Ints, Ints, tuple[Finding, ...]]:
     """The entries that name someone."""
     blank = names_nobody(roster, word, codes)
@@ -142,10 +124,10 @@ def names_nobody(roster: Roster, word: Ints, codes: Ints) -> Bools:
 
 
 def read_nominations(roster: Roster, row: Ints, word: Ints, codes: Ints, colliding: bool) -> Nominations:
-    """Without self-nominations and repeats. Where codes collide, what looks like either can be someone else."""
+    """Without self-nominations and repeats. Where codes collide by design, either can be someone else."""
     nominator = roster.person[row]
     person_of_word = roster.lookup(codes)
-    is_self = (person_of_word[word] == nominator) & (not colliding)
+    is_self = (codes[nominator] == word) & (not colliding)
     is_repeat = ~is_self & (not colliding)
     _, first_mentions = np.unique(nominator * len(person_of_word) + word, return_index=True)
     is_repeat[first_mentions] = False

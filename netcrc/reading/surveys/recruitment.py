@@ -63,14 +63,24 @@ def _from_recruiters(
     recruiter = np.maximum(shifted - shift, SEED)
     # Where nobody is marked as a seed, the seeds are given as their own recruiters.
     is_own_recruiter = (recruiter == np.arange(len(recruiter))) & (recruiter != SEED).all()
+    recruiter[is_own_recruiter] = SEED
+    is_unsure = (recruiter != SEED) & (np.bincount(codes)[codes] > 1)[recruiter] & (recruiter_on_row is by_code)
+    top, _ = trace_recruitment(recruiter)
+    recruiter[is_unsure & np.isin(np.arange(len(top)), top)] = SEED  # in a loop, so the namesake was meant
     findings = (
+        *sheet.found(
+            rows[is_unsure],
+            "recruiter_shares_code",
+            "Participants whose recruiter is given by a code that several have, read as recruits of the first of them",
+            "Give the recruiter's id there, and in the rest of the column, unless these are one person.",
+        ),
         *sheet.tidied(rows[is_own_recruiter], "own_recruiters", "Participants who recruited themselves, read as seeds"),
         *sheet.found(
             rows[is_orphan[rows]], "recruiter_left_out", "Participants whose recruiter was left out, read as seeds"
         ),
         *_recruited_elsewhere(roster, rows[is_elsewhere[rows]], "recruiter is in"),
     )
-    return np.where(is_own_recruiter, SEED, recruiter), rows, findings
+    return recruiter, rows, findings
 
 
 def _recruited_elsewhere(roster: Roster, rows: Ints, link: str) -> tuple[Finding, ...]:

@@ -88,9 +88,9 @@ def test_it_says_how_often_codes_are_shared_and_the_cure(run, tmp_path):
         return " ".join(run("questionnaire", "--out", tmp_path / "form.xlsx", *options).out.split())
 
     assert "1 time in 500,000" in said()
-    assert "--collision-rate" not in said()
+    assert "less precise" not in said()
     crowded = said("--digits", 3, "--size", 10_000)
-    assert all(part in crowded for part in ("about 18%", "--digits 4", "--collision-rate 2e-05"))
+    assert all(part in crowded for part in ("about 18%", "--digits 4", "less precise"))
     assert "about 18%" in openpyxl.load_workbook(tmp_path / "form.xlsx")["about"]["A2"].value
 
 

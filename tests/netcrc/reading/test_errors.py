@@ -28,7 +28,6 @@ RDS = "participant,recruiter,nominee\n"
         ('participant,nominee\nsecret-1,"secret-2\nsecret-3,secret-4\n', "row 2: a quotation mark"),
         ("participant,nominee\nsecret-1,1.23457E+15\n", "row 2: a spreadsheet"),
         ("id,alter1,alter2\nsecret-1,secret-2,\nsecret-1,secret-3,\n", "rows 2 and 3: these rows have the same"),
-        ("id,code,nominee\n1,secret-1,\n2,secret-1,\n", "rows 2 and 3, column 'code': different participants"),
         ("id,code,nominee\n1,secret-1,\n1,secret-2,\n", "rows 2 and 3, column 'code': one participant has two"),
         ("id,degree,nominee\nsecret-1,secret-2,\n", "row 2, column 'degree'"),
         (RDS + "secret-1,,\n\nsecret-2,secret-9,\n", "row 4: the recruiter of this participant is not in the file"),

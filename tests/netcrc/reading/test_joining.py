@@ -137,7 +137,6 @@ def test_strata_come_from_any_table_about_the_participants(write):
         ([PEOPLE, PEOPLE, NAMES], "1.csv, row 2: this participant is also in 0.csv, row 2"),
         ([PEOPLE.replace(",02,", ",09,"), NAMES], "row 4 of 0.csv: the recruiter"),
         ([PEOPLE.replace("site", "friends"), NAMES], "any of 'friends', 'nominee'"),
-        (["uic,KEY\nab-31,1\nab-31,2\n", "peer,PARENT_KEY\ncd-25,1\n"], "rows 2 and 3 of 0.csv.*the same code"),
         (["id,KEY\nab-31,1\nab-31,2\n", "peer,PARENT_KEY\ncd-25,1\n"], "rows 2 and 3: these interviews"),
         (["uic,KEY\nab-31,1\n", "alter_id,name,PARENT_KEY\n1,cd-25,1\n"], "any of 'alter_id', 'name'"),
         (["uic,KEY\nab-31,1\n", "name,PARENT_KEY\ncd-25,1\n", "name,dose,PARENT_KEY\nx,1,1\n"], "different kinds"),

@@ -122,7 +122,6 @@ def test_the_format_of_aliases_stays_as_users_have_stored_it(write):
         ("alias,code\nsecret,\n", "row 2: a code is missing"),
         ("alias,code\nsecret,b\nsecret,c\n", "rows 2 and 3: one alias"),
         ("alias,code\nx,secret\nsecret,c\nc,secret\n", "loop"),
-        ("alias,code\nsecret,b\n", "different participants have the same code"),
     ],
 )
 def test_faulty_aliases(write, content, message):

@@ -76,8 +76,7 @@ def test_sites_that_share_a_key_can_pool(hide):
         netcrc.read_survey([east, hide(west, key=KEY[::-1])])
     with pytest.raises(netcrc.InputError, match="same key"):
         netcrc.read_survey([east, east.with_name("survey.csv")])
-    with pytest.raises(netcrc.InputError, match="took part twice"):
-        netcrc.read_survey([east, hide(west.replace("Ed", "Di"))])
+    assert netcrc.read_survey([east, hide(west.replace("Ed", "Di"))]).participants == 3
 
 
 def test_short_codes_collide_at_the_stated_rate(hide):
