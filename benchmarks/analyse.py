@@ -44,6 +44,22 @@ def write_survey(path: Path, participants: int, names: int = 10) -> Path:
     return path
 
 
+def write_study(path: Path, sites: int, participants: int = 500, traits: int = 50) -> Path:
+    """Such a survey in each site, with a row for each participant and their answers to yes-or-no questions."""
+    rng = np.random.default_rng(1)
+    headings = ["site", "participant", "recruiter", "degree"]
+    headings += [*(f"friend_{place}" for place in range(1, 6)), *(f"q{number}" for number in range(1, traits + 1))]
+    rows: list[list[object]] = [[*headings]]
+    for site in range(sites):
+        for person in range(participants):
+            recruiter = f"person-{(person - 10) // 2}" if person >= 10 else ""
+            friends = [f"person-{friend}" for friend in rng.choice(5 * participants, 5, replace=False)]
+            answers = np.where(rng.random(traits) < 0.3, "yes", "no")
+            rows.append([f"site {site}", f"person-{person}", recruiter, rng.integers(5, 30), *friends, *answers])
+    path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    return path
+
+
 def run(*arguments: object) -> Cost:
     start = time.perf_counter()
     command = [sys.executable, *map(str, arguments)]
@@ -87,16 +103,33 @@ def whole_commands(small: Path, folder: Path) -> list[Row]:
     ]
 
 
+def several_sites(folder: Path) -> list[Row]:
+    rows = []
+    one, six = (write_study(folder / f"{sites}-sites.csv", sites) for sites in (1, 6))
+    for output, options in (("screen", ()), ("report", ("--report", folder / "report.html"))):
+        of_one = measure(*ANALYSE, one, "--trait", "q*", *options, repeats=1)
+        of_six = measure(*ANALYSE, six, "--site", "site", "--trait", "q*", *options, repeats=1)
+        rows += [
+            Row(f"Six sites with 50 traits, {output}, CPU s", of_six.cpu_seconds),
+            Row("  over one site with 50", of_six.cpu_seconds / of_one.cpu_seconds, 12),
+            Row("  MB", of_six.megabytes, 1000),
+        ]
+    return rows
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--start-up", action="store_true", help="only 500 participants, beside the bare imports")
-    only_start_up = parser.parse_args().start_up
+    parser.add_argument("--sites", action="store_true", help="only six sites of 500 with 50 traits, beside one")
+    only = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         small = write_survey(folder / "500.csv", 500)
-        rows = start_up(small)
-        if not only_start_up:
+        rows = [] if only.sites else start_up(small)
+        if not (only.start_up or only.sites):
             rows += whole_commands(small, folder)
+        if not only.start_up:
+            rows += several_sites(folder)
     for row in rows:
         verdict = "" if row.limit is None else f"   limit {row.limit:<6}{'MISSED' if row.missed else 'met'}"
         print(f"{row.what:46}{row.value:8.2f}{verdict}")

@@ -17,7 +17,7 @@ TOPICS = {
     "Analysing a survey": (
         "[Your files](input.md), [the estimate](estimator.md), [shares](shares.md) and [the results](results.md)",
         "netcrc",
-        "read_survey Survey analyse Analysis estimate_size estimate_share Share",
+        "read_survey Survey analyse Analysis estimate_size estimate_share Share estimate_mean Mean",
     ),
     "Planning": ("[Planning](planning.md)", "netcrc", "plan_survey Plan"),
     "Simulating": (
