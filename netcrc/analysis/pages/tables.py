@@ -79,15 +79,18 @@ def difference_text(difference: Difference | None) -> str:
     ]
     decimals = min(max(1 - math.floor(math.log10(max(map(abs, numbers)) or 1)), 0), 6)
     point, *limits_shown = (f"{round(number, decimals) + 0:+,.{decimals}f}" for number in numbers)
+    unit = unit.removesuffix("s") if point in ("+1", "-1") else unit
     return f"{point}{unit}" + (f" ({' to '.join(limits_shown)})" if limits_shown else "")
 
 
 def adults_text(share: ShareOfAdults | None) -> str:
     if share is None:
         return ""
+    decimals = max(1 - math.floor(math.log10(100 * share.share)), 0)  # for two digits
+    point = f"{100 * share.share:.{decimals}f}%"
     if share.lower is None or share.upper is None or share.lower == share.upper:
-        return f"{100 * share.share:.2g}%"
-    return f"{100 * share.share:.2g}% ({100 * share.lower:.2g} to {100 * share.upper:.3g})"
+        return point
+    return f"{point} ({100 * share.lower:.{decimals}f} to {100 * share.upper:.{decimals}f})"
 
 
 def key_of(figure: Figure | Difference) -> Key:
