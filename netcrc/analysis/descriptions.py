@@ -12,6 +12,7 @@ from netcrc.descriptive.combining import part_of, pooled_mean, pooled_share, pro
 from netcrc.descriptive.means import Mean, mean_by
 from netcrc.descriptive.result import Share, SomeShare, people_with
 from netcrc.descriptive.shares import FROM_RECRUITMENT, NOBODY_ANSWERED, shares_by
+from netcrc.size.calibrated.inference import FEWEST_PARTICIPANTS
 from netcrc.survey.columns import FEWEST_SHOWN, Levels
 from netcrc.survey.domains import Condition, Domain
 from popsize.arrays import Bools, Floats
@@ -149,7 +150,7 @@ def _denominator(
 ) -> Denominator:
     members = domain.members(len(answered)) & np.any([site.members for site in sites], axis=0)
     answering = [site for site in sites if (members & answered)[site.members].any()]
-    silent = [site for site in sites if site not in answering and _may_have_members(site, domain)]
+    silent = [site for site in sites if site not in answering and _may_have_members(site, domain, sites)]
     label = domain.label
     if silent and answering:
         in_sites = f"those in {names([site.label for site in answering])}"
@@ -159,15 +160,17 @@ def _denominator(
     return Denominator(members, answering, fractions, label, domain.known)
 
 
-def _may_have_members(site: Site, domain: Domain) -> bool:
-    """It has some, or was not asked what would show them."""
+def _may_have_members(site: Site, domain: Domain, sites: Sequence[Site]) -> bool:
+    """It has some, was not asked what would show them, or is too little known to rule them out."""
     members = site.members
     for condition in domain.conditions:
         if not (members & condition.levels.counted).any():
             return True
         members = members & condition.met
         if not members.any():
-            return False
+            picks_sites = all(len(np.unique(condition.met[other.members])) == 1 for other in sites)
+            is_known = site.size.distribution is not None and site.design.participants >= FEWEST_PARTICIPANTS
+            return not (picks_sites or is_known)
     return True
 
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any, TypeAlias
 
 from netcrc.analysis.descriptions import Step
@@ -17,6 +16,7 @@ from netcrc.descriptive.means import Mean
 from netcrc.descriptive.recruitment import Recruitment
 from netcrc.descriptive.result import Share
 from netcrc.report import Reportable
+from netcrc.report.workbook import sheets_of, write_sheets
 from netcrc.size.dependence import TwoByTwo
 from netcrc.size.frequency import TableAnalysis
 from netcrc.size.result import Successive
@@ -155,8 +155,7 @@ class Analysis(Reportable):
         >>> survey = netcrc.rds(networkx.gnm_random_graph(600, 2400, seed=1), 150, rng=1)
         >>> netcrc.analyse(survey, details=False, rng=1).write_workbook("tables.xlsx")
         """
-        # By its name, since the pages import this module.
-        import_module("netcrc.analysis.pages.workbook").write_workbook(self, path)
+        write_sheets(path, sheets_of(self))
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         yield _row("recommended", self.recommended)

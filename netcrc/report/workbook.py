@@ -5,6 +5,7 @@ import os
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import singledispatch
 from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -52,6 +53,12 @@ class SheetTable:
     title: str
     caption: str
     blocks: Sequence[Columns]
+
+
+@singledispatch
+def sheets_of(result: object) -> dict[str, list[SheetTable]]:
+    """A kind of result that has a workbook registers its sheets here, as it does its page."""
+    raise TypeError(f"No workbook is registered for a {type(result).__name__}.")
 
 
 def check_name(path: str | os.PathLike[str]) -> None:

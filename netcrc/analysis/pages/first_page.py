@@ -50,7 +50,7 @@ def first_page(analysis: Analysis) -> Page:
         statement=" ".join([_size_statement(analysis), *_scope(analysis)]),
         background=_background(analysis),
         risks=list(_risks(analysis)),
-        methods=_methods(analysis),
+        methods=f"{methods(analysis)} Figures on this page are rounded; the appendix has them in full.",
         references=references(analysis),
     )
 
@@ -88,7 +88,7 @@ def _page_without_size(analysis: Analysis) -> Page:
         statement=" ".join([f"{title}: {answer}.", *_scope(analysis)]),
         background=f"The survey had {interviewed}",
         risks=_RISKS_OF_SHARES,
-        methods=_methods(analysis),
+        methods=methods(analysis),
     )
 
 
@@ -235,21 +235,16 @@ def _about_wrong_codes(analysis: Analysis) -> str:
     return f"{opening} The estimate takes {quality.rate:.0%} of the codes to be wrong, and there may be more."
 
 
-def _methods(analysis: Analysis) -> str:
+def methods(analysis: Analysis) -> str:
     best, version = analysis.recommended, analysis.provenance["version"]
     sentences = [f"The survey was analysed as a {DESIGNS[analysis.survey.design]} with netcrc {version}."]
     if is_about_size(analysis):
         verb = "sought" if best.size is None else "estimated"
-        methods = size_methods(analysis)
-        subject = (
-            "Some sites' sizes were"
-            if len(methods) > 1
-            else "Each site's size was"
-            if len(analysis.sites) > 1
-            else "The size was"
-        )
-        sentences += (f"{subject} {verb} {method.sentence}" for method in methods)
-        sentences.append("Figures on this page are rounded; the appendix has them in full.")
+        of_sizes = size_methods(analysis)
+        subject = "Each site's size was" if len(analysis.sites) > 1 else "The size was"
+        if len(of_sizes) > 1:
+            subject = "Some sites' sizes were"
+        sentences += (f"{subject} {verb} {method.sentence}" for method in of_sizes)
     if analysis.shares or analysis.cascade or analysis.means or analysis.multipliers or analysis.strata:
         by_trees = "Shares use netcrc's weights, with a calibrated tree bootstrap for their intervals."
         sentences.append(by_trees if analysis.recruitment else "Shares have Wilson's intervals.")

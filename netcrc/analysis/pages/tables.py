@@ -9,8 +9,9 @@ from typing import Protocol, TypeAlias
 from netcrc.analysis.descriptions import TOO_FEW, Step
 from netcrc.analysis.groups import Strata
 from netcrc.analysis.pages.plots import plot_cascade, plot_sizes
-from netcrc.analysis.result import Analysis
+from netcrc.analysis.result import Analysis, RoundAnalysis
 from netcrc.analysis.site_results import ShareOfAdults
+from netcrc.analysis.sites import names
 from netcrc.descriptive.combining import Difference
 from netcrc.descriptive.means import Mean, number_text
 from netcrc.descriptive.result import Share
@@ -210,7 +211,7 @@ def cascade_blocks(steps: Sequence[Step]) -> Iterator[Block]:
     rows = []
     for step in steps:
         name, _, share, people = _share_row(step)
-        overall = figure_text(step.overall) if step is not steps[0] else ""
+        overall = figure_text(step.overall or step) if step is not steps[0] else ""
         rows.append((steps[0].among, [name, share, overall, people]))
     yield table_of(["Cascade", "Of the step before", f"Of all with {first}", "People (interval)"], rows)
     if len(steps) > 1 and all(step.overall and step.overall.share is not None for step in steps[1:]):
@@ -238,16 +239,26 @@ def group_tables(analysis: Analysis, strata: Strata) -> Iterator[Table]:
     )
 
 
+def rounds_by_label(analysis: Analysis) -> dict[str, RoundAnalysis]:
+    """Where the rounds differ in their sites, each label says which it has."""
+    sites = [[site.label for site in of_round.sites] for of_round in analysis.rounds]
+    are_alike = len(set(map(frozenset, sites))) == 1
+    return {
+        of_round.label if are_alike else f"{of_round.label} ({names(its_sites)})": of_round
+        for of_round, its_sites in zip(analysis.rounds, sites, strict=True)
+    }
+
+
 def round_tables(analysis: Analysis) -> Iterator[Table]:
     latest = [change for change in analysis.changes if change.to == analysis.rounds[-1].label]
     changes = {change.to: change for change in analysis.changes if change.trait is None}
-    sizes = []
-    for of in analysis.rounds:
+    rounds, sizes = rounds_by_label(analysis), []
+    for label, of in rounds.items():
         change = difference_text(changes[of.label]) if of.label in changes and of.recommended.size else ""
-        sizes.append((None, [of.label, f"{of.participants:,}", people_text(of.recommended), change]))
+        sizes.append((None, [label, f"{of.participants:,}", people_text(of.recommended), change]))
     yield table_of(["Round", "Participants", "Size (interval)", "Change (interval)"], sizes)
     last = _column_of(f"Change from {latest[0].from_}", latest) if latest else None
-    yield from side_by_side("By round", main_figures(analysis), {of.label: of for of in analysis.rounds}, last)
+    yield from side_by_side("By round", main_figures(analysis), rounds, last)
 
 
 def _column_of(heading: str, differences: Sequence[Difference]) -> Column:

@@ -4,22 +4,20 @@ The figures are the analysis's own, so what it withholds is withheld here.
 """
 
 import math
-import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeAlias, TypeVar
 
 from netcrc.analysis.descriptions import TOO_FEW
-from netcrc.analysis.pages.tables import Described, Key, key_of, shown_shares
+from netcrc.analysis.pages.first_page import first_page, methods
+from netcrc.analysis.pages.tables import Described, Key, key_of, rounds_by_label, shown_shares
 from netcrc.analysis.result import Analysis, RoundAnalysis
 from netcrc.analysis.site_results import SiteAnalysis
 from netcrc.descriptive.combining import Difference
 from netcrc.descriptive.means import Mean, number_text
 from netcrc.descriptive.result import Share
-from netcrc.report import page_of
-from netcrc.report.workbook import Absent, Cell, Columns, Number, SheetTable, write_sheets
+from netcrc.report.workbook import Absent, Cell, Columns, Number, SheetTable
 from popsize.results import Estimate, Finding, counted
 
 SomeRound = TypeVar("SomeRound", bound=Analysis | RoundAnalysis)
@@ -41,7 +39,7 @@ class _View:
     parts: Sequence[tuple[str, Described]]
 
 
-def write_workbook(analysis: Analysis, path: str | os.PathLike[str]) -> None:
+def workbook(analysis: Analysis) -> dict[str, list[SheetTable]]:
     views = list(_views(analysis))
     sheets = {"Sizes": list(_sizes(analysis))}
     for view in views:  # these can be long, so each has a sheet on which its headings stay in view
@@ -56,7 +54,7 @@ def write_workbook(analysis: Analysis, path: str | os.PathLike[str]) -> None:
     for_all = _caption(analysis)
     for name, tables in sheets.items():
         sheets[name] = [replace(table, caption=f"{table.caption} {for_all}".strip()) for table in tables]
-    write_sheets(path, sheets | {"Notes": list(_notes(analysis))})
+    return sheets | {"Notes": list(_notes(analysis))}
 
 
 def _caption(analysis: Analysis) -> str:
@@ -75,11 +73,7 @@ def _views(analysis: Analysis) -> Iterator[_View]:
         groups = [(group.label, group) for group in strata.groups]
         yield _View(f" by {strata.by}{_in_last_round(analysis)}", " by group", [*groups, ("All", analysis)])
     if len(analysis.rounds) > 1:
-        has_same_sites = len({frozenset(_site_labels(of_round)) for of_round in analysis.rounds}) == 1
-        labels = [
-            of.label if has_same_sites else f"{of.label} ({', '.join(_site_labels(of))})" for of in analysis.rounds
-        ]
-        yield _View(" by round", " by round", list(zip(labels, analysis.rounds, strict=True)))
+        yield _View(" by round", " by round", list(rounds_by_label(analysis).items()))
     for earlier in reversed(analysis.rounds[:-1]):
         if len(earlier.sites) > 1:
             yield _by_site(earlier, f", {earlier.label}", " in earlier rounds")
@@ -333,14 +327,13 @@ def _measure(trait: str | None, level: str | None) -> str:
 
 
 def _notes(analysis: Analysis) -> Iterator[SheetTable]:
-    page, given = page_of(analysis), analysis.provenance
-    methods = [sentence for sentence in re.split(r"(?<=\.) ", page.methods) if "appendix" not in sentence]
+    page, given = first_page(analysis), analysis.provenance
     tables: dict[str, list[tuple[str, str | None]]] = {
         "The result": [(page.title, page.answer), ("The survey", " ".join(page.summary))],
         "Findings": list(map(_finding_row, page.main_findings)),
         "What the data cannot rule out": [(risk.direction.capitalize(), risk.cause) for risk in page.risks],
         "Methods": [
-            ("Methods", " ".join(methods)),
+            ("Methods", methods(analysis)),
             *(("Reference", reference) for reference in page.references),
             ("Rounding", "The cells hold every digit. Quote a size to two or three, as its interval supports no more."),
             ("Small cells", "A figure of very few participants is withheld, as it could give their answers away."),

@@ -59,6 +59,7 @@ def test_a_site_that_joins_later_is_no_growth(export):
     port_alone = netcrc.analyse(netcrc.read_survey(export, round="year"), **options)
     assert analysis.changes == port_alone.changes
     assert "Port alone" in codes(analysis)["sites_differ_by_round"].message
+    assert "2026 (Hills and Port)" in analysis.to_text(width=120)
 
 
 def test_one_given_size_for_both_rounds_shows_no_change_in_size(export):

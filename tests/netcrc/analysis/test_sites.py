@@ -147,6 +147,12 @@ def test_a_site_with_too_few_interviews_gets_a_reason_and_the_total_names_it(stu
     assert "2 sites that have one" in codes(analysis)["no_total"].message
 
 
+def test_a_step_that_a_tiny_site_never_reached_is_not_passed_off_as_national(study):
+    export = study[0][(study[0].city != "Hills") | (study[0].groupby("city").cumcount() < 3)].copy()
+    export.loc[export.city == "Hills", list(CASCADE)] = ["negative", None, None]
+    assert by_city(export, cascade=CASCADE).cascade[1].among == "those in Capital and Port with hiv = positive"
+
+
 def test_the_site_table_gives_adults_and_multipliers(study):
     export = study[0].assign(clinic=np.resize(["yes", "no", "no", "no"], len(study[0])))
     analysis = by_city(export, site_table=table(adults=[300_000, 50_000, 50_000], clinic=[750, 225, 125]))
