@@ -254,9 +254,9 @@ def test_columns_that_differ_in_their_sites_or_denominators_say_so(study, tmp_pa
     book = read(analysed(interviews, {"site": "site", "round": "round"}, traits=["clinic", "sex"]), tmp_path)
     by_round = table(book["Shares by round"], "Shares by round")
     assert list(by_round) == ["2024 (Hilltop and Riverside)", "2026 (Hilltop, Lakeside and Riverside)"]
-    assert by_round["2026 (Hilltop, Lakeside, Riverside)"]["sex", "woman", "everyone"] == ["no such figure here"] * 5
+    assert by_round["2026 (Hilltop, Lakeside and Riverside)"]["sex", "woman", "everyone"] == ["no such figure here"] * 5
     assert list(table(book["Changes"], "Changes from 2024 to 2026"))[-1] == "Sites of both rounds: Hilltop, Riverside"
-    among = "2024 (Hilltop, Riverside): hiv = positive; 2026 (Hilltop, Lakeside, Riverside): everyone"
+    among = "2024 (Hilltop, Riverside): hiv = positive; 2026 (Hilltop, Lakeside and Riverside): everyone"
     assert ("clinic", "yes", among) in by_round["2024 (Hilltop, Riverside)"]
 
 
