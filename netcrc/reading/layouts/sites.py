@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import TypeAlias
@@ -12,13 +12,13 @@ import numpy as np
 from netcrc.reading.cells.days import time_orders
 from netcrc.reading.cells.sheet import name_of
 from netcrc.reading.cells.table import IDENTIFYING, PERSONAL, Asked, Table
-from netcrc.reading.cells.words import distinct, number
+from netcrc.reading.cells.words import distinct, number, simplify
 from netcrc.reading.layouts.columns import unclear
 from netcrc.reading.layouts.header import safe_headings
 from netcrc.reading.layouts.joining import kind_of, possible_keys
 from netcrc.reading.options import DIVIDING
 from popsize.arrays import Ints
-from popsize.results import InputError
+from popsize.results import Finding, InputError
 
 Stratum: TypeAlias = tuple[str | None, str | None]  # the labels of a site and of a round
 UNDIVIDED: list[Stratum] = [(None, None)]
@@ -62,6 +62,18 @@ def divide(tables: Sequence[Table], asked: Asked) -> tuple[list[Table], list[Str
         for table in tables
     ]
     return divided, [(stratum.get("site"), stratum.get("round")) for stratum in named], labels
+
+
+def alike_labels(labels: Mapping[str, Sequence[str]]) -> Iterator[Finding]:
+    """One town under two spellings would be counted twice in the total."""
+    for role, spellings in labels.items():
+        for one, other in combinations(spellings, 2):
+            if simplify(one) == simplify(other) and re.findall(r"\d+", one) == re.findall(r"\d+", other):
+                yield Finding(
+                    f"{role}s_alike",
+                    f"{one!r} and {other!r} are read as two {role}s, but differ only in accents or punctuation.",
+                    f"If they are one {role}, spell it in one way, or its people are counted twice.",
+                )
 
 
 def _written(table: Table, role: str) -> Ints:

@@ -9,7 +9,7 @@ from netcrc.reading.cells.sources import Source, load_all
 from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import Words, distinct, spellings
 from netcrc.reading.layouts.joining import join
-from netcrc.reading.layouts.sites import UNDIVIDED, divide, suggest_dividing
+from netcrc.reading.layouts.sites import UNDIVIDED, alike_labels, divide, suggest_dividing
 from netcrc.reading.layouts.tables import find_tables
 from netcrc.reading.options import ROLES, ReadingOptions, several
 from netcrc.reading.surveys.check_and_date import read_check_and_date
@@ -65,7 +65,7 @@ def read_identified(source: Source, options: ReadingOptions) -> IdentifiedSurvey
         whole.survey,
         groupings=groupings,
         numbers=numbers,
-        findings=(*whole.survey.findings, *about_numbers),
+        findings=(*whole.survey.findings, *alike_labels(labels), *about_numbers),
         how_read=_how_read(tables, whole.roster, columns),
         columns=columns,
     )

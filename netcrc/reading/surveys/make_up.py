@@ -19,7 +19,7 @@ Kind: TypeAlias = Literal["serial", "digits", "names", "other"]
 
 _NUMBER, _LETTER = re.compile(r"\d+"), re.compile(r"[^\W\d_]")
 _FIELD = re.compile(r"\d+|[^\W\d_]+")
-_FILLER = re.compile(r"(?<!\d)((\d)\2{2,}|1234?5?)(?!\d)")  # far more common than chance, but nobody's code
+FILLER = re.compile(r"(?<!\d)((\d)\2{2,}|1234?5?)(?!\d)")  # far more common than chance, but nobody's code
 _FEWEST_CODES, _MOST_CODES = 20, 5000
 _MOST_PLACES = 40  # longer codes are hashes or sentences
 _NEARLY_ALL = 0.9
@@ -30,7 +30,7 @@ _ROUNDS = 100
 
 def rate_from_make_up(codes: Iterable[str]) -> float:
     """From the different codes of a survey. It is 0 where they are too few or too long to show anything."""
-    different = sorted(code for code in set(codes) if code and not _FILLER.search(code))
+    different = sorted(code for code in set(codes) if code and not FILLER.search(code))
     if len(different) < _FEWEST_CODES:
         return 0.0
     # The seed is fixed, as reading has no chance in it.
@@ -45,6 +45,7 @@ def kind_of_codes(codes: Sequence[str]) -> Kind:
     """From the different codes of a survey. Ids have a make-up too, but are handed out so that they never collide."""
     if len(codes) < _FEWEST_CODES:
         return "other"
+    codes = codes[:: len(codes) // _MOST_CODES + 1]
     if numbers := _numbers(codes):
         top = 10 ** len(str(max(numbers)))
         return "digits" if min(numbers) < 0.05 * top and max(numbers) > 0.95 * top else "serial"

@@ -1,9 +1,11 @@
 """The code by which others would name each participant, where it can be one person's."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
+from netcrc.reading.surveys.make_up import FILLER
 from netcrc.reading.surveys.nominations import names_nobody
 from netcrc.reading.surveys.roster import Roster
 from popsize.arrays import Ints
@@ -37,12 +39,29 @@ def find_placeholders(
         if _is_beyond_chance(holders, shared[place]):
             on_their_lists = entry[codes[nominator] == shared[place]]
             is_placeholder[place] |= len(np.unique(on_their_lists)) >= 0.7 * len(on_their_lists)
-    return shared[is_placeholder], roster.sheet.found(
-        rows[np.isin(codes, shared[is_placeholder])],
+    placeholders = np.union1d(shared[is_placeholder], _with_fillers(roster, holders))
+    return placeholders, roster.sheet.found(
+        rows[np.isin(codes, placeholders)],
         "placeholder_codes",
         "Participants whose own code is too common to be a person's, read as no code there and on the lists",
         "If it means no code, name it with --missing. If it is a real code, give --collision-rate.",
     )
+
+
+def _with_fillers(roster: Roster, holders: Ints) -> Ints:
+    """Codes like MA0000, where many without a phone got such digits. Their namesakes say nothing of the other codes."""
+    held, with_digits = np.flatnonzero(holders), defaultdict(list)
+    for code, spelt in zip(held.tolist(), roster.words.spelt(held), strict=True):
+        if filler := FILLER.search(spelt):
+            with_digits[filler[0]].append(code)
+    fillers = []
+    for digits, codes in with_digits.items():
+        too_many = max(_FEWEST_HOLDERS, _COMMONEST * int(holders.sum()) / 10 ** len(digits))
+        is_shared = holders[codes].max() > 1
+        is_frame = holders[codes].sum() > holders.sum() / 2  # as a study's number is in every id
+        if len(codes) >= too_many and is_shared and not is_frame:
+            fillers += codes
+    return np.array(fillers, dtype=np.int64)
 
 
 def _sharing(holders: Ints) -> float:

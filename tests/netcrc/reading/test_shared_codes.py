@@ -207,6 +207,13 @@ def test_a_word_for_no_code_is_no_code(filler):
     assert_same(survey, netcrc.read_survey(frame, missing=filler))
 
 
+def test_zeros_for_no_phone_are_no_collisions():
+    frame = town(with_digits(4))
+    no_phone = frame.index % 6 == 0
+    survey = netcrc.read_survey(frame.assign(own_code=frame.own_code.mask(no_phone, frame.own_code.str[:2] + "0000")))
+    assert_same(survey, netcrc.read_survey(frame.assign(own_code=frame.own_code.mask(no_phone))))
+
+
 @pytest.mark.parametrize("values", [["secret"] * 9 + ["other"], ["north", "south", "east", "west"]])
 def test_a_column_of_a_few_values_is_refused(values):
     with pytest.raises(netcrc.InputError, match="wrong column") as refusal:

@@ -108,6 +108,12 @@ def test_a_coupon_of_another_site_makes_a_seed(write):
     assert "row 4" in codes(part)["recruiter_elsewhere"].message
 
 
+def test_one_town_under_two_spellings_is_pointed_out():
+    frame = pd.DataFrame({"id": range(8), "city": ["São Tomé", "Sao-Tome", "1-12", "11-2"] * 2, "degree": 3})
+    (finding,) = netcrc.read_survey(frame, site="city").findings
+    assert (finding.code, "'Sao-Tome' and 'São Tomé'" in finding.message) == ("sites_alike", True)
+
+
 def test_a_small_site_stops_nothing(write):
     path = write(
         "city,id,coupon1,degree,said,day,friend1,friend2\n"
