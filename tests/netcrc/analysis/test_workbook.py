@@ -256,8 +256,8 @@ def test_columns_that_differ_in_their_sites_or_denominators_say_so(study, tmp_pa
     assert list(by_round) == ["2024 (Hilltop and Riverside)", "2026 (Hilltop, Lakeside and Riverside)"]
     assert by_round["2026 (Hilltop, Lakeside and Riverside)"]["sex", "woman", "everyone"] == ["no such figure here"] * 5
     assert list(table(book["Changes"], "Changes from 2024 to 2026"))[-1] == "Sites of both rounds: Hilltop, Riverside"
-    among = "2024 (Hilltop, Riverside): hiv = positive; 2026 (Hilltop, Lakeside and Riverside): everyone"
-    assert ("clinic", "yes", among) in by_round["2024 (Hilltop, Riverside)"]
+    among = "2024 (Hilltop and Riverside): hiv = positive; 2026 (Hilltop, Lakeside and Riverside): everyone"
+    assert ("clinic", "yes", among) in by_round["2024 (Hilltop and Riverside)"]
 
 
 def test_the_command_writes_it_and_checks_its_name_first(run, one_site, tmp_path):
