@@ -121,7 +121,8 @@ def _pseudonymise(given: Given) -> None:
             "with netcrc analyse --review."
         )
     tell(f"The survey of {survey.participants:,} participants is in {out.absolute()}")
-    if (rate := pseudonyms.collision_rate(survey.collision_rate, given.get("short_codes"))) is not None:
+    rate = pseudonyms.collision_rate(survey.collision_rate, given.get("short_codes"))
+    if rate is not None and not pseudonyms.carries_rate(survey, given.get("short_codes")):
         tell(f"Analyse it with --collision-rate {rate:.6g}")
 
 

@@ -64,6 +64,11 @@ def collision_rate(given: float | None, short_codes: int | None) -> float | None
     return given if short_codes is None else (given or 0) + (1 - (given or 0)) / short_codes
 
 
+def carries_rate(survey: Survey, short_codes: int | None) -> bool:
+    """Whether the file tells its reader the rate of collisions, so that the user need not."""
+    return survey.collision_rate_from_codes and short_codes is None
+
+
 def pseudonymise(
     identified: IdentifiedSurvey, key: bytes, keep: Sequence[str] = (), short_codes: int | None = None
 ) -> str:
@@ -91,7 +96,7 @@ def pseudonymise(
             )
         grouping = find_grouping(survey, name)
         columns[inert_cell(name)] = list(map(inert_cell, grouping.cells()))
-    is_carried = survey.collision_rate_from_codes and short_codes is None
+    is_carried = carries_rate(survey, short_codes)
     if is_carried:
         columns[CARRIED] = _carried(survey)
     lists: list[list[str]] = [[] for _ in ids]

@@ -215,7 +215,9 @@ def _collisions(survey: Survey, captures: Captures) -> Iterator[Finding]:
             "Give the rate as a number: one over the number of possible codes.",
         )
     elif not has_exact_codes(survey, captures):
-        source = "estimated from the participants" if survey.collision_rate_estimated else "as given"
+        source = "by the make-up of the codes" if survey.collision_rate_from_codes else "as given"
+        if survey.collision_rate_estimated:
+            source = "estimated from the participants"
         yield Finding(
             "colliding_codes",
             f"Two people share a code with chance {survey.collision_rate:.3g} ({source}). The network estimates "

@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from netcrc.size.calibrated.ensemble import correct, shipped
-from netcrc.size.calibrated.random_sample import ModelFree, Volunteers, blend, detect_volunteers, model_free
+from netcrc.size.calibrated.random_sample import (
+    ModelFree,
+    Volunteers,
+    blend,
+    detect_volunteers,
+    hardly_collide,
+    model_free,
+)
 from netcrc.size.calibrated.summaries import Summaries, summarise
 from netcrc.size.calibrated.summaries.ratios import Values
 from netcrc.size.wrong_codes import WrongCodes
@@ -62,7 +69,7 @@ def anchor(design: Design, summaries: Summaries, wrong_codes: WrongCodes | None)
         "model_free_deviation": formula.deviation,
         "model_free_rate": formula.wrong_codes.rate,
     }
-    holds = design.kind == "srs" and not design.collision_rate
+    holds = design.kind == "srs" and hardly_collide(design, size)
     return Anchor(size, formula if holds else None, values)
 
 

@@ -24,6 +24,7 @@ from popsize.frequencies import FrequencyTable
 _RATES = np.linspace(0, 0.6, 241)
 # Before the survey is seen, its codes are as likely to be all right as not, and a low rate is likelier than a high one.
 _PRIOR = np.append(1, np.exp(-_RATES[1:] / 0.15) / np.exp(-_RATES[1:] / 0.15).sum())
+_FEW_NAMESAKES = 0.02  # which lowers a size by about as much
 _LEVELS = np.array([0.025, 0.5, 0.975])
 # The ensemble is usually off by little, and now and then by much: standard deviations in the log, and their chances.
 _BIASES, _CHANCES = np.array([0.025, 0.2]), np.array([0.88, 0.12])
@@ -116,6 +117,11 @@ class Volunteers:
     fewest: float
 
 
+def hardly_collide(design: Design, people: float) -> bool:
+    """Whether so few of these people share their code that a formula may take all codes to differ."""
+    return design.collision_rate * people < _FEW_NAMESAKES
+
+
 def detect_volunteers(design: Design, wrong_codes: float) -> Volunteers | None:
     """In a random sample, participants are named as often as the others, seen or not.
 
@@ -151,7 +157,7 @@ def _among_repeats(design: Design) -> float | None:
     times = np.minimum(design.times_named[repeated], _MOST_COUNTED)
     took_part = np.flatnonzero(repeated) < design.participants
     participants, others = int(took_part.sum()), int((~took_part).sum())
-    if min(participants, others) < _FEWEST_REPEATS or design.collision_rate:
+    if min(participants, others) < _FEWEST_REPEATS or not hardly_collide(design, design.observed):
         return None
     of_participants, of_others = float(times[took_part].mean()), float(times[~took_part].mean())
     standard_error = math.sqrt(times.var() * (1 / participants + 1 / others))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import random_network, survey_of
@@ -48,3 +50,9 @@ def test_the_formula_guards_against_people_who_name_others_and_are_never_named()
     estimates = [netcrc.estimate_size(netcrc.srs(network, 150, rng=number)) for number in range(30)]
     assert np.median([estimate.size for estimate in estimates]) == pytest.approx(1000, rel=0.1)
     assert sum(estimate.lower <= 1000 <= estimate.upper for estimate in estimates) >= 26
+
+
+def test_collisions_too_rare_to_matter_leave_a_random_sample_its_formula():
+    survey = netcrc.srs(random_network(1000, 8), 200, rng=1)
+    exact, rare = (netcrc.estimate_size(each) for each in (survey, replace(survey, collision_rate=1e-8)))
+    assert (rare.size, rare.lower, rare.upper) == pytest.approx((exact.size, exact.lower, exact.upper), rel=1e-3)
