@@ -21,13 +21,18 @@ from popsize.results import Estimate
 
 TOO_FEW = "too few participants to show"
 _UNKNOWN = "it is not known who was asked"
+_NOT_ALL_ASKED = "not all who passed the steps before were asked"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Step(Share):
-    """A step of a cascade, among those who passed the steps before. `overall` is among those who passed the first."""
+    """A step of a cascade, among those who passed the steps before. `overall` is among those who passed the first.
+
+    `of_all_who_passed` is false for the first step, and for one that only some of those people were asked about.
+    """
 
     overall: Share | None = None
+    of_all_who_passed: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,12 +91,20 @@ def describe(
 
 
 def _cascade(sites: Sequence[Site], steps: Sequence[tuple[Condition, Domain]], level: float | None) -> Iterator[Step]:
+    """The shares multiply to an overall one only for as long as nothing but the steps narrows the denominator."""
+    narrowings = []
     for number, (step, domain) in enumerate(steps):
+        left_out = _unheard(sites, domain, step.levels.counted)
+        narrowings.append((len(domain.conditions) - number, domain.known, left_out))
         share = overall = shares_in(sites, step.levels, domain, level)[step.level]
-        if number:
+        if narrowings[number] != narrowings[0]:
+            overall = Share(trait=share.trait, level=share.level, method=share.method, reason=_NOT_ALL_ASKED)
+        elif number:
             up_to_first_step = len(steps[0][1].conditions) + 1
             overall = share_of_all(sites, domain.narrowed(step), level, up_to_first_step)
-        yield Step(**vars(share), overall=replace(overall, people=None, weights=None))
+        of_all_who_passed = number > 0 and narrowings[number] == narrowings[number - 1]
+        overall = replace(overall, people=None, weights=None)
+        yield Step(**vars(share), overall=overall, of_all_who_passed=of_all_who_passed)
 
 
 def shares_in(
@@ -150,14 +163,22 @@ def _denominator(
 ) -> Denominator:
     members = domain.members(len(answered)) & np.any([site.members for site in sites], axis=0)
     answering = [site for site in sites if (members & answered)[site.members].any()]
-    silent = [site for site in sites if site not in answering and _may_have_members(site, domain, sites)]
     label = domain.label
-    if silent and answering:
+    if answering and (unheard := _unheard(sites, domain, answered)):
         in_sites = f"those in {names([site.label for site in answering])}"
+        if len(unheard) < len(answering):
+            in_sites = f"those in sites other than {names(unheard)}"
         label = f"{in_sites} with {label}" if label else in_sites
     by_weights = "recommended" if method in FROM_RECRUITMENT else method
     fractions = [_fraction(site, domain, level, by_weights) for site in answering]
     return Denominator(members, answering, fractions, label, domain.known)
+
+
+def _unheard(sites: Sequence[Site], domain: Domain, answered: Bools) -> list[str]:
+    """The sites that a figure leaves out, though some of the domain may live there."""
+    answering = domain.members(len(answered)) & answered
+    silent = (site for site in sites if not answering[site.members].any())
+    return [site.label for site in silent if _may_have_members(site, domain, sites)]
 
 
 def _may_have_members(site: Site, domain: Domain, sites: Sequence[Site]) -> bool:
@@ -252,7 +273,8 @@ def without_small_cells(descriptions: Descriptions, strictly: bool = True) -> De
 
 def _withheld(share: SomeShare) -> SomeShare:
     people = share.people and Estimate(method=share.people.method, family=None, reason=TOO_FEW)
-    about = {name: getattr(share, name) for name in ("trait", "level", "method", "among", "answers")}
+    harmless = ("trait", "level", "method", "among", "answers", "of_all_who_passed")
+    about = {name: value for name, value in vars(share).items() if name in harmless}
     return type(share)(**about, people=people, reason=TOO_FEW)
 
 

@@ -27,7 +27,7 @@ from netcrc.size.result import DegreeWeights, SizeOptions
 from netcrc.size.wrong_codes import given_rate
 from netcrc.survey import DesignKind, Part, Survey, of_parts, round_labels
 from netcrc.survey.captures import TableName
-from netcrc.survey.columns import find_level
+from netcrc.survey.domains import condition_of
 from netcrc.survey.numbers import find_numbers
 from netcrc.weighting.design import design_of, kind_of, review_degrees, review_survey
 from popsize.bootstrap import Settings
@@ -145,8 +145,8 @@ def estimate_share(
         From `read_survey`, `rds` or `srs`.
     trait : str
         The column.
-    level : str or number
-        The answer to count. Case and spacing do not matter, and 1 finds 1.0.
+    level : str, number or list
+        The answer to count, or several of which any will do. Case and spacing do not matter, and 1 finds 1.0.
     method : str, default "recommended"
         Or "sample", "rds_i", "rds_ii", "successive_sampling" (Gile's) or "hcg". The last two need a size.
     among : dict, optional
@@ -194,7 +194,8 @@ def estimate_share(
     settings = Settings.checked(confidence_level, n_resamples, rng)
     latest, division = _sites(survey, design, settings, size, site_table, wrong_codes, prior_median)
     declared = declared_domain(latest, checked_conditions(survey, among, "among", count_unanswered), count_unanswered)
-    levels, number = find_level(latest, trait, level, count_unanswered)
+    wanted = condition_of(latest, trait, level, count_unanswered)
+    levels, number = wanted.levels, wanted.level
     domain = asked_among(latest, levels.trait, declared, bool(among), count_unanswered)
     share = shares_in(division.sites, levels, domain, settings.confidence_level, method)[number]
     if share.reason:

@@ -8,7 +8,7 @@ from numbers import Real
 import numpy as np
 
 from netcrc.analysis.descriptions import share_of_all
-from netcrc.analysis.sites import Site, summed
+from netcrc.analysis.sites import Site, names, summed
 from netcrc.size.result import Size
 from netcrc.survey import Survey
 from netcrc.survey.columns import Levels, find_grouping, find_heading, find_level, read_levels, yes_level
@@ -49,6 +49,9 @@ def multiplier(survey: Survey, sites: Sequence[Site], column: str, count: float,
         )
     blank = Multiplier(method=METHOD, family=None, column=share.trait, count=int(count), seed=share.seed)
     answers = levels.of(np.any([site.members for site in sites], axis=0))
+    if len(sites) > 1 and domain.unasked:
+        unasked = names([str(site.site) for site in domain.unasked])
+        return replace(blank, reason=f"it was not asked in {unasked}; give each site its own count in a site table")
     if reason := share.reason or _why_not(answers, int(count), domain.known):
         return replace(blank, reason=reason)
     assert share.share is not None
@@ -74,10 +77,11 @@ def multiplier(survey: Survey, sites: Sequence[Site], column: str, count: float,
 def total_multiplier(labels: Sequence[str], by_site: Sequence[Multiplier | None], level: float | None) -> Multiplier:
     """From each site's own count."""
     counted = [estimate for estimate in by_site if estimate]
-    sizes = [
-        Size.of(estimate, estimate.count) if estimate else Size.without(METHOD, "no count") for estimate in by_site
-    ]
-    total, count = summed(labels, sizes, level).estimate, sum(estimate.count for estimate in counted)
+    if uncounted := [label for label, estimate in zip(labels, by_site, strict=True) if not estimate]:
+        total = Size.without(METHOD, f"the site table has no count for {names(uncounted)}").estimate
+    else:
+        total = summed(labels, [Size.of(estimate, estimate.count) for estimate in counted], level).estimate
+    count = sum(estimate.count for estimate in counted)
     return Multiplier(**vars(total), column=counted[0].column, count=count, share=total.size and count / total.size)
 
 

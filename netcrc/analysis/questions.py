@@ -5,10 +5,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
 
-from netcrc.descriptive.findings import review_domain, review_numbers, review_trait
+from netcrc.descriptive.findings import review_counted_blanks, review_domain, review_numbers, review_trait
 from netcrc.survey import Grouping, Survey
 from netcrc.survey.columns import Levels, find_grouping, find_heading, matching_headings, read_levels
-from netcrc.survey.domains import Condition, Domain, condition_of, domain_of_question, require_level
+from netcrc.survey.domains import (
+    Condition,
+    Domain,
+    condition_of,
+    domain_of_question,
+    in_sites_that_asked,
+    require_level,
+)
 from netcrc.survey.numbers import find_numbers, is_measurement
 from popsize.arrays import Floats
 from popsize.results import Finding, InputError, about_option, counted
@@ -122,8 +129,10 @@ def declared_domain(survey: Survey, among: Conditions, count_unanswered: bool) -
 
 
 def asked_among(survey: Survey, heading: str, within: Domain, declared: bool, count_unanswered: bool) -> Domain:
-    """Where a blank counts as a level, everyone is in the denominator."""
-    return within if count_unanswered else domain_of_question(survey, heading, within, declared)
+    """Where a blank counts as a level, everyone is in the denominator, apart from sites that never asked."""
+    if count_unanswered:
+        return in_sites_that_asked(survey, heading, within)
+    return domain_of_question(survey, heading, within, declared)
 
 
 def questions_in(survey: Survey, request: Request) -> Questions:
@@ -136,6 +145,8 @@ def questions_in(survey: Survey, request: Request) -> Questions:
         traits.append((levels, domain))
         if heading not in request.measurements:
             findings += [*review_domain(survey, heading, domain, declared), *review_trait(survey, levels, domain)]
+        if keep_blanks:
+            findings += review_counted_blanks(survey, heading, domain)
     for heading in request.means:
         domain, values = asked_among(survey, heading, declared, bool(request.among), False), survey.numbers[heading]
         numbers.append((heading, values, domain))

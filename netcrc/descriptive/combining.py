@@ -12,6 +12,8 @@ from popsize.arrays import Floats
 from popsize.distribution import SizeDistribution
 from popsize.results import Estimate
 
+OTHER_DENOMINATOR = "the two are not of the same denominator"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Difference:
@@ -43,7 +45,7 @@ def pooled_share(shares: Sequence[Share], denominators: Sequence[SizeDistributio
     part, from_sizes = _parts(points, denominators)
     pooled = replace(
         shares[0],
-        share=min(float(part @ points), 1.0),
+        share=round(float(part @ points), 14),  # so that 1 in every site is 1
         participants=sum(share.participants or 0 for share in shares),
         answers=sum(share.answers or 0 for share in shares),
     )
@@ -125,7 +127,7 @@ def difference(
     if before is None or after is None:
         return replace(blank, reason=first.reason or second.reason)
     if first.among != second.among:
-        return replace(blank, reason="the two are not of the same denominator")
+        return replace(blank, reason=OTHER_DENOMINATOR)
     point = replace(blank, difference=after - before)
     if first.lower is None or first.upper is None or second.lower is None or second.upper is None:
         return point

@@ -7,15 +7,15 @@ import numpy as np
 from netcrc.descriptive.standard import recruitment_table
 from netcrc.survey import Survey
 from netcrc.survey.columns import FEWEST_SHOWN, Levels, find_grouping
-from netcrc.survey.domains import Domain, was_asked
+from netcrc.survey.domains import Domain, domain_of_question, was_asked
 from netcrc.survey.groups import BLANK, DONT_KNOW, REFUSED, REST
 from netcrc.weighting.design import Design
 from popsize.arrays import Floats
 from popsize.results import Finding, counted
 
 _MANY_LEFT_OUT = 0.1
-_LIKELY_CODES = [10**digits - less for digits in range(2, 8) for less in (1, 2, 3)] + [77, 88, 777, 888, 7777, 8888]
-_FAR_OUT = 1.15  # times the highest of the other answers
+_LIKELY_CODES = [10**digits - less for digits in range(1, 8) for less in (1, 2, 3)] + [77, 88, 777, 888, 7777, 8888]
+_FAR_OUT, _GAP = 1.15, 2  # a code is so many times the highest of the other answers, and beyond it by more than this
 _BOTTLENECK = 0.15  # recruitments that cross, for each that would cross at random
 _ENOUGH_TO_TELL = 5  # recruitments that would cross at random
 
@@ -40,6 +40,13 @@ def review_design(design: Design) -> Iterator[Finding]:
 def review_domain(survey: Survey, heading: str, domain: Domain, declared: Domain) -> Iterator[Finding]:
     """What was taken from the blanks of a question, beyond what the user `declared`."""
     asked, about = was_asked(survey, heading), {"trait": heading, "among": domain.label}
+    if unasked := [str(site.site) for site in domain.unasked if site not in declared.unasked]:
+        yield Finding(
+            "not_asked_in_site",
+            f"{heading}: nobody in {' or '.join(unasked)} answered, so its figures leave out those people.",
+            "Report them as figures of the other sites. If a blank there means no, write that in the file.",
+            evidence=about | {"sites": unasked},
+        )
     if recognised := Domain(domain.conditions[len(declared.conditions) :]).label:
         members = domain.members(survey.participants)
         strays = int((asked & declared.members(survey.participants) & ~members).sum())
@@ -56,8 +63,20 @@ def review_domain(survey: Survey, heading: str, domain: Domain, declared: Domain
             "denominator_unknown",
             f"{heading}: many left it or an earlier question blank, and no column says who was asked. Its figures are "
             "of those who answered, with no numbers of people.",
-            "Say who was asked with --among COLUMN=LEVEL. If everyone was, add --count-unanswered.",
+            "Say who was asked with --among COLUMN=LEVEL. If a blank means no, write that in the file.",
             evidence=about,
+        )
+
+
+def review_counted_blanks(survey: Survey, heading: str, domain: Domain) -> Iterator[Finding]:
+    """Where blanks count as a level, some may be of people who were never asked."""
+    asked = domain_of_question(survey, heading, domain, declared=False)
+    if recognised := Domain(asked.conditions[len(domain.conditions) :]).label:
+        yield Finding(
+            "unasked_counted",
+            f"{heading}: only those with {recognised} answered, but its shares count the others too, as blank.",
+            "For the shares among those who were asked, leave out --count-unanswered, or add --among.",
+            evidence={"trait": heading},
         )
 
 
@@ -68,15 +87,21 @@ def review_numbers(heading: str, values: Floats, domain: Domain) -> Iterator[Fin
         message = f"{heading}: the mean leaves out {counted(left_out, 'participant')} who gave no number."
         many = left_out > _MANY_LEFT_OUT * len(of_domain)
         yield Finding("unanswered", message, severity="warning" if many else "note", evidence={"trait": heading})
-    is_code = np.isin(given, _LIKELY_CODES)
-    if not is_code.all() and (far_out := given[is_code & (given > _FAR_OUT * given[~is_code].max())]).size:
+    if (far_out := _likely_codes(given)).size:
+        code = f"{far_out.max():.0f}"
         yield Finding(
             "number_may_be_code",
-            f"{heading}: {counted(len(far_out), 'answer')} such as {far_out.max():g} lie far above the rest. If they "
-            "stand for don't know or refused, the mean is too high.",
-            f"Blank them in the file, or add --missing {far_out.max():g} if no code or other answer is the same.",
+            f"{heading}: the mean counts {counted(len(far_out), 'answer')} such as {code}, far above the rest. That is "
+            "wrong if they stand for don't know or refused.",
+            f"If they do, add --missing '{heading}={code}'.",
             evidence={"trait": heading, "count": len(far_out)},
         )
+
+
+def _likely_codes(given: Floats) -> Floats:
+    """The usual codes for no answer, where they lie far above all the other answers."""
+    others = given[~np.isin(given, _LIKELY_CODES)]
+    return given[given > max(_FAR_OUT * others.max(), others.max() + _GAP)] if others.size else others
 
 
 def review_trait(survey: Survey, levels: Levels, domain: Domain) -> Iterator[Finding]:

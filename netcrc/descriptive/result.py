@@ -69,12 +69,13 @@ class Share:
     def __str__(self) -> str:
         if self.share is None:
             return f"no estimate: {self.reason}"
-        if self.confidence_level is None:
-            return f"{self.share:.1%}"
-        return f"{self.share:.1%} ({self.confidence_level * 100:g}% interval {self.lower:.1%} to {self.upper:.1%})"
+        text = f"{self.share:.1%}"
+        if self.confidence_level is not None:
+            text += f" ({self.confidence_level * 100:g}% interval {self.lower:.1%} to {self.upper:.1%})"
+        return text + among_text(self.among)
 
     def __repr__(self) -> str:
-        return f"<Share {self.trait} = {self.level}{among_text(self.among)}: {self}>"
+        return f"<Share {self.trait} = {self.level}: {self}>"
 
     def to_dict(self) -> dict[str, Any]:
         """The share as strict JSON holds it.

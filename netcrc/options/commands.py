@@ -69,7 +69,7 @@ _COLLISION_RATE = Option("collision-rate", TEXT, "The chance that two people sha
     label="Chance of a shared code", hint="For two people. A number, or: estimate")
 _READING = [
     *_OPENING,
-    Option("missing", WORDS, "A further word for no answer.", repeats=True,
+    Option("missing", WORDS, "A further word for no answer. stigma=9 is for one column.", repeats=True,
            label="Further words for no answer", hint="With commas between them."),
     Option("leading-zeros", one_of(ignore="One person", keep="Two people"),
            "Whether 007 and 7 are one person (ignore) or two (keep).", label="007 and 7 are"),

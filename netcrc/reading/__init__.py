@@ -83,7 +83,7 @@ def read_survey(
     encoding : str, optional
         The encoding of text that is not UTF-8, such as "cp1251". By default it is detected.
     missing : str or list of str, optional
-        Further words that mean no answer.
+        Further words that mean no answer. "stigma=9" is for that column alone, or for those of a pattern.
     leading_zeros : {"ignore", "keep"}, optional
         Whether 007 and 7 are one person ("ignore") or two ("keep"). By default a survey with both is refused.
     aliases : path, optional

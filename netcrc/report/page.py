@@ -21,6 +21,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     labels: int = 1
     plotted: bool = False
+    footnotes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

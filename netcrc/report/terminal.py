@@ -99,7 +99,8 @@ def _wrap(text: str, width: int) -> list[str]:
 def _table(table: Table, width: int) -> list[str]:
     rows = [[inert(cell) for cell in row] for row in table.rows]
     headings = [inert(heading) for heading in table.headings]
-    return [_unmarked(line) for line in _table_lines(Table(headings, rows, table.labels), width)]
+    lines = [_unmarked(line) for line in _table_lines(Table(headings, rows, table.labels), width)]
+    return [*lines, *(line for footnote in table.footnotes for line in _wrap(footnote, width))]
 
 
 def _unmarked(line: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from netcrc.survey.columns import LEFT_OUT, Levels, find_grouping, find_level
 from netcrc.survey.groups import BLANK, REST, Grouping
-from netcrc.survey.survey import Survey
+from netcrc.survey.survey import Part, Survey
 from popsize.arrays import Bools, Ints
 from popsize.results import InputError
 
@@ -38,10 +38,12 @@ class Domain:
     """Those who meet each of the `conditions` in turn. With none it is everyone.
 
     It is not `known` if a question was left blank by many who meet them all, so that more may have kept it from them.
+    `unasked` are the declared sites in which nobody answered it, and which it therefore leaves out.
     """
 
     conditions: tuple[Condition, ...] = ()
     known: bool = True
+    unasked: tuple[Part, ...] = ()
 
     @property
     def label(self) -> str | None:
@@ -49,7 +51,8 @@ class Domain:
         return " and ".join(labels + ["those who answered"] * (not self.known)) or None
 
     def members(self, participants: int) -> Bools:
-        return np.all([np.ones(participants, dtype=bool), *(condition.met for condition in self.conditions)], axis=0)
+        required = [*(condition.met for condition in self.conditions), *(~site.members for site in self.unasked)]
+        return np.all([np.ones(participants, dtype=bool), *required], axis=0)
 
     def narrowed(self, condition: Condition) -> "Domain":
         return replace(self, conditions=(*self.conditions, condition))
@@ -60,19 +63,22 @@ class Domain:
 
 def condition_of(survey: Survey, column: str, wanted: object, count_unanswered: bool = False) -> Condition:
     """`wanted` is a level, or a list of levels of which any will do."""
-    choices = list(wanted) if isinstance(wanted, list | tuple) else [wanted]
-    found = [find_level(survey, column, choice, count_unanswered) for choice in choices]
+    found = [find_level(survey, column, choice, count_unanswered) for choice in _choices(wanted)]
     levels, level = found[0]
-    label = f"{levels.trait} = {' or '.join(of_choice.labels[number] for of_choice, number in found)}"
+    either = " or ".join(of_choice.labels[number] for of_choice, number in found)
     if len(found) == 1:
-        return Condition(levels, level, label)
+        return Condition(levels, level, f"{levels.trait} = {either}")
     met = np.any([of_choice.level == number for of_choice, number in found], axis=0)
-    return _binary(levels.trait, met, levels.counted, label)
+    return _binary(levels.trait, met, levels.counted, f"= {either}")
+
+
+def _choices(wanted: object) -> Sequence[object]:
+    return (wanted or [""]) if isinstance(wanted, list | tuple) else [wanted]
 
 
 def require_level(survey: Survey, column: str, wanted: object, count_unanswered: bool = False) -> None:
     """A level that nobody has is more likely a slip of the pen than an empty domain."""
-    for choice in (wanted or [""]) if isinstance(wanted, list | tuple) else [wanted]:
+    for choice in _choices(wanted):
         levels, level = find_level(survey, column, choice, count_unanswered)
         if not levels.holders[level]:
             held = ", ".join(
@@ -90,8 +96,17 @@ def was_asked(survey: Survey, heading: str) -> Bools:
     return find_grouping(survey, heading).responses != BLANK
 
 
+def in_sites_that_asked(survey: Survey, heading: str, within: Domain) -> Domain:
+    asked, members = was_asked(survey, heading), within.members(survey.participants)
+    if not (asked & members).any():
+        return within
+    unasked = [site for site in survey.parts if members[site.members].any() and not asked[site.members].any()]
+    return replace(within, unasked=(*within.unasked, *unasked))
+
+
 def domain_of_question(survey: Survey, heading: str, within: Domain, declared: bool) -> Domain:
     """Those `within` a domain who were asked this question, as far as the other columns show."""
+    within = in_sites_that_asked(survey, heading, within)
     asked, members = was_asked(survey, heading), within.members(survey.participants)
     if filters := list(_filters(survey, asked, members)):
         condition = min(filters, key=lambda condition: int((condition.met & members).sum()))
@@ -121,7 +136,7 @@ def _filters(survey: Survey, asked: Bools, members: Bools) -> Iterator[Condition
         names = _names(grouping.labels, is_asked_level)
         explains_most = inside > _MANY_IN_A_DECLARED_DOMAIN * (met & members).sum()
         if names and explains_most and _is_no_luck(holders, asked_of_level, is_asked_level):
-            yield _of_levels(survey, heading, names, met)
+            yield _of_levels(survey, heading, names, _names(grouping.labels, ~is_asked_level & (holders > 0)), met)
 
 
 def _is_no_luck(holders: Ints, asked: Ints, is_asked_level: Bools) -> bool:
@@ -137,12 +152,15 @@ def _names(labels: Sequence[str], chosen: Bools) -> list[str]:
     return [label for label, is_chosen in zip(labels, chosen, strict=True) if is_chosen]
 
 
-def _of_levels(survey: Survey, heading: str, names: Sequence[str], met: Bools) -> Condition:
+def _of_levels(survey: Survey, heading: str, names: Sequence[str], others: Sequence[str], met: Bools) -> Condition:
     if len(names) == 1 and names[0] != REST:
         return condition_of(survey, heading, names[0])
-    shown = " or ".join(names) if len(names) <= _MOST_NAMED else f"one of {len(names)} values"
-    return _binary(heading, met, find_grouping(survey, heading).answered, f"{heading} = {shown}")
+    which = f"= {' or '.join(names)}"
+    if len(names) > max(_MOST_NAMED, len(others)):
+        which = f"other than {' or '.join(others)}"
+    return _binary(heading, met, find_grouping(survey, heading).answered, which)
 
 
-def _binary(heading: str, met: Bools, answered: Bools, label: str) -> Condition:
-    return Condition(Levels(heading, (label, REST), np.where(answered, ~met, LEFT_OUT)), 0, label)
+def _binary(heading: str, met: Bools, answered: Bools, which: str) -> Condition:
+    levels = Levels(heading, (which.removeprefix("= "), REST), np.where(answered, ~met, LEFT_OUT))
+    return Condition(levels, 0, f"{heading} {which}")

@@ -65,10 +65,10 @@ def _page_without_size(analysis: Analysis) -> Page:
     """It leads with the first share or mean, or else with the first multiplier."""
     survey, leading = analysis.survey, _leading_figure(analysis)
     if isinstance(leading, Mean):
-        title, answer = f"Mean {leading.trait}{among_text(leading.among)}", str(leading)
+        title, answer = f"Mean {leading.trait}", str(leading)
         headline = _no_headline(analysis) if leading.mean is None else f"About {number_text(leading.mean)}"
     elif leading:
-        title, answer = f"Share with {leading.trait} = {leading.level}{among_text(leading.among)}", str(leading)
+        title, answer = f"Share with {leading.trait} = {leading.level}", str(leading)
         headline = _no_headline(analysis) if leading.share is None else f"About {percent(leading.share)}%"
     elif analysis.multipliers:
         estimate = analysis.multipliers[0]
@@ -76,6 +76,8 @@ def _page_without_size(analysis: Analysis) -> Page:
         headline = size_headline(estimate, survey.participants)
     else:
         title, answer, headline = "Shares", "no estimate: nobody gave an answer", "No estimate"
+    if leading and not leading.reason:
+        headline += among_text(leading.among)
     interviewed = f"{counted(survey.participants, 'participant')} ({DESIGNS[survey.design]})."
     return Page(
         title,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from typing import Protocol, TypeAlias
@@ -11,21 +12,21 @@ from netcrc.analysis.groups import Strata
 from netcrc.analysis.pages.plots import plot_cascade, plot_sizes
 from netcrc.analysis.result import Analysis, RoundAnalysis
 from netcrc.analysis.site_results import ShareOfAdults
-from netcrc.analysis.sites import names
-from netcrc.descriptive.combining import Difference
+from netcrc.descriptive.combining import OTHER_DENOMINATOR, Difference
 from netcrc.descriptive.means import Mean, number_text
-from netcrc.descriptive.result import Share
+from netcrc.descriptive.result import Share, among_text
 from netcrc.report.page import Block, Plot, Plots, Table
 from netcrc.report.size import rounded_text
 from netcrc.size.cross_tree import CROSS_METHODS
 from netcrc.size.methods import SIZE_METHODS
 from netcrc.survey.groups import NO_ANSWERS
-from popsize.results import Estimate
+from popsize.results import Estimate, counted
 
 Figure: TypeAlias = Share | Mean
 Key: TypeAlias = tuple[str | None, str | None]  # a figure's trait and level
 Column: TypeAlias = tuple[str, Callable[[Figure], str]]  # its heading, and its cell for each figure
 _MOST_COLUMNS = 4  # of sites or groups in one table
+_WHY_NO_DIFFERENCE: dict[str | None, str] = {TOO_FEW: "too few", OTHER_DENOMINATOR: "not comparable"}
 
 
 class Described(Protocol):
@@ -69,7 +70,7 @@ def people_text(people: Estimate | None, seen: int | None = 0) -> str:
 def difference_text(difference: Difference | None) -> str:
     """A share's is in points, and the size's is a ratio."""
     if difference is None or difference.reason:
-        return "none"
+        return _WHY_NO_DIFFERENCE.get(difference.reason if difference else None, "no estimate")
     if difference.ratio is not None:
         limits = "" if difference.lower is None else f" ({difference.lower:.2f} to {difference.upper:.2f})"
         return f"{difference.ratio:.2f} times{limits.replace('to inf', 'or more')}"
@@ -144,22 +145,29 @@ def side_by_side(
     heading: str, figures: Sequence[Figure], columns: Mapping[str, Described], last: Column | None = None
 ) -> Iterator[Table]:
     """A row for each figure and a column for each site, group or round, in as many tables as they need."""
-    cells: list[Column] = [(label, partial(_cell, of)) for label, of in columns.items()]
-    cells += [last] if last else []
-    tables = math.ceil(len(cells) / _MOST_COLUMNS)
+    rows = []
+    footnotes: list[str] = []
+    for figure in figures:
+        by_label = {label: counterpart(figure, of) for label, of in columns.items()}
+        shown = {label: found for label, found in by_label.items() if found and not found.reason}
+        # The row stands under the widest denominator, and a cell with another says so.
+        widest = min(shown.values(), key=lambda found: len(found.among or ""), default=figure)
+        others = {label: found for label, found in shown.items() if found.among != widest.among}
+        footnotes += (f"* {label}, {name_of(found)}{among_text(found.among)}." for label, found in others.items())
+        cells = [figure_text(found) + "*" * (label in others) for label, found in by_label.items()]
+        rows.append((_among(widest), name_of(figure), [*cells, last[1](figure)] if last else cells))
+    headings = [*columns, last[0]] if last else list(columns)
+    tables = math.ceil(len(headings) / _MOST_COLUMNS)
     for number in range(tables if figures else 0):
-        part = cells[number * len(cells) // tables : (number + 1) * len(cells) // tables]
-        rows = [(_among(figure), [name_of(figure), *(cell(figure) for _, cell in part)]) for figure in figures]
-        yield table_of([heading, *(label for label, _ in part)], rows)
-
-
-def _cell(of: Described, figure: Figure) -> str:
-    return figure_text(counterpart(figure, of))
+        part = slice(number * len(headings) // tables, (number + 1) * len(headings) // tables)
+        table = table_of([heading, *headings[part]], [(among, [name, *cells[part]]) for among, name, cells in rows])
+        yield replace(table, footnotes=footnotes if number == tables - 1 else ())
 
 
 def _among(figure: Figure) -> str | None:
     """The steps of a cascade share one subheading."""
-    return "those who passed the steps before" if isinstance(figure, Step) and figure.among else figure.among
+    follows_a_step = isinstance(figure, Step) and figure.of_all_who_passed
+    return "those who passed the steps before" if follows_a_step else figure.among
 
 
 def sites_table(analysis: Analysis) -> Table:
@@ -208,11 +216,12 @@ def _share_row(share: Share) -> list[str]:
 
 def cascade_blocks(steps: Sequence[Step]) -> Iterator[Block]:
     first = f"{steps[0].trait} = {steps[0].level}"
-    rows = []
+    rows, among = [], steps[0].among
     for step in steps:
+        among = among if step.of_all_who_passed else step.among
         name, _, share, people = _share_row(step)
         overall = figure_text(step.overall or step) if step is not steps[0] else ""
-        rows.append((steps[0].among, [name, share, overall, people]))
+        rows.append((among, [name, share, overall, people]))
     yield table_of(["Cascade", "Of the step before", f"Of all with {first}", "People (interval)"], rows)
     if len(steps) > 1 and all(step.overall and step.overall.share is not None for step in steps[1:]):
         plot = Plot("", partial(plot_cascade, steps[1:], first), (7.0, 2.0))
@@ -240,12 +249,11 @@ def group_tables(analysis: Analysis, strata: Strata) -> Iterator[Table]:
 
 
 def rounds_by_label(analysis: Analysis) -> dict[str, RoundAnalysis]:
-    """Where the rounds differ in their sites, each label says which it has."""
-    sites = [[site.label for site in of_round.sites] for of_round in analysis.rounds]
-    are_alike = len(set(map(frozenset, sites))) == 1
+    """Where the rounds differ in their sites, each label says how many it has."""
+    are_alike = len({frozenset(site.label for site in of_round.sites) for of_round in analysis.rounds}) == 1
     return {
-        of_round.label if are_alike else f"{of_round.label} ({names(its_sites)})": of_round
-        for of_round, its_sites in zip(analysis.rounds, sites, strict=True)
+        of_round.label if are_alike else f"{of_round.label} ({counted(len(of_round.sites), 'site')})": of_round
+        for of_round in analysis.rounds
     }
 
 
@@ -256,8 +264,10 @@ def round_tables(analysis: Analysis) -> Iterator[Table]:
     for label, of in rounds.items():
         change = difference_text(changes[of.label]) if of.label in changes and of.recommended.size else ""
         sizes.append((None, [label, f"{of.participants:,}", people_text(of.recommended), change]))
-    yield table_of(["Round", "Participants", "Size (interval)", "Change (interval)"], sizes)
-    last = _column_of(f"Change from {latest[0].from_}", latest) if latest else None
+    has_other_sites = list(rounds) != [of.label for of in analysis.rounds]
+    change = "Change in the common sites" if has_other_sites else "Change"
+    yield table_of(["Round", "Participants", "Size (interval)", f"{change} (interval)"], sizes)
+    last = _column_of(f"{change} from {latest[0].from_}", latest) if latest else None
     yield from side_by_side("By round", main_figures(analysis), rounds, last)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.words import MISSING, Words, distinct, simplify
 from netcrc.reading.options import DIVIDING
 from popsize.arrays import Bools, Ints
+from popsize.results import InputError
 
 Roles: TypeAlias = dict[str, list[int]]
 Asked: TypeAlias = Mapping[str, Sequence[str]]
@@ -74,6 +76,28 @@ class Table:
         return replace(
             self, sheet=sheet, of_text=np.append(self.of_text, self.words.of(sheet.texts[len(self.of_text) :]))
         )
+
+
+def without_missing_of_columns(tables: Sequence[Table], missing: Sequence[str]) -> list[Table]:
+    """A word for no answer such as "stigma=9" empties those cells of that column alone."""
+    tables = list(tables)
+    for heading, _, value in (word.rpartition("=") for word in missing if "=" in word.strip("=")):
+        places = [
+            (number, column)
+            for number, table in enumerate(tables)
+            for column, written in enumerate(table.sheet.header)
+            if fnmatchcase(written.casefold(), heading.strip().casefold()) or written == heading
+        ]
+        if not places and not any(f"{heading}={value}" in table.sheet.texts for table in tables):
+            raise InputError(
+                f"--missing names the column {heading!r}, and there is none.\nWrite it as in --missing stigma=9.",
+                option="missing",
+            )
+        for number, column in places:
+            table, spell = tables[number], tables[number].words.spell
+            emptied = {text: "" for text in set(table.sheet.column(column)) if spell(text) == spell(value)}
+            tables[number] = table.on(table.sheet.showing(column, emptied))
+    return tables
 
 
 def answered_rows(table: Table) -> Table:

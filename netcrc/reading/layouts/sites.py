@@ -1,5 +1,6 @@
 """Which site and round each row belongs to. A table without the column gets it from the tables that it is joined to."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -245,7 +246,9 @@ def _telling_apart(table: Table, column: int) -> list[str]:
     few = [other for other in sorted(levels, key=levels.__getitem__) if 1 < levels[other] <= max(len(rows) / 2, 2)]
     # Of the many questions with few answers, a site or a round is the one that changes least from row to row.
     few = sorted(few, key=lambda other: np.count_nonzero(np.diff(table.answers(other)[rows])))[:_MOST_COLUMNS_TRIED]
-    for within in (*combinations(few, 1), *combinations(few, 2)):
+    # Any column with many values tells people apart, so the coarsest division is tried first.
+    divisions = (*combinations(few, 1), *combinations(few, 2))
+    for within in sorted(divisions, key=lambda columns: math.prod(levels[other] for other in columns)):
         if clashes(*within) <= before // 50:
             return [header[other] if header[other] in can_be_shown else f"column {other + 1}" for other in within]
     return []

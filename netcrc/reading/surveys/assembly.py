@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from netcrc.reading.cells.sources import Source, load_all
-from netcrc.reading.cells.table import Table
+from netcrc.reading.cells.table import Table, without_missing_of_columns
 from netcrc.reading.cells.words import Words, distinct, spellings
 from netcrc.reading.layouts.joining import join
 from netcrc.reading.layouts.sites import UNDIVIDED, alike_labels, divide, suggest_dividing
@@ -34,6 +34,7 @@ from popsize.results import Finding, InputError
 def read_identified(source: Source, options: ReadingOptions) -> IdentifiedSurvey:
     words = Words(several(options.missing), unpad=options.leading_zeros == "ignore")
     found = find_tables(load_all(source, options.encoding, several(options.sheet)), options.asked, words)
+    found = without_missing_of_columns(found, several(options.missing))
     tables, strata, labels = divide(found, options.asked)
     aliases = [{}] * len(strata) if options.aliases is None else read_aliases(options.aliases, words, strata)
     try:

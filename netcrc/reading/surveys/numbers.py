@@ -19,7 +19,6 @@ _MOST_UNREADABLE = 0.2
 _FEWEST_TO_JUDGE = 8
 _NEARLY_ALL = 0.9
 _TOWN = 0.7  # degrees across
-_NO_ANSWER = (98, 99, 888, 997, 998, 999, 8888, 9998, 9999, 99_999, 999_999, -7, -8, -9)
 _IDENTIFYING_HEADING = re.compile(
     r"\b(uu)?id\b|\b(lat|latitude|lon|long|lng|longitude|gps|easting|northing|tel|phone|telephone|mobile)\W*$"
     r"|\b(latitude|longitude|gps|geopoint|imei|deviceid|uic|barcode|passport|postcode|zip)\b"
@@ -66,19 +65,11 @@ def _read_column(roster: Roster, column: int) -> tuple[Floats, tuple[Finding, ..
     if _identifies(roster, column, np.flatnonzero(given), answers[given], values[given]):
         return None
     values[~given] = np.nan
-    return values, (
-        *sheet.tidied(
-            rows[unreadable],
-            "numbers_unreadable",
-            f"Answers in column {heading!r} that are no number, and are left out of its mean and median",
-            "Write them as plain numbers.",
-        ),
-        *sheet.tidied(
-            rows[np.isin(values, _codes_far_out(values[given]))],
-            "numbers_like_codes",
-            f"Answers like 999 or -9 in column {heading!r}, far from the others but counted in its mean",
-            "If they mean no answer, name the value with --missing.",
-        ),
+    return values, sheet.tidied(
+        rows[unreadable],
+        "numbers_unreadable",
+        f"Answers in column {heading!r} that are no number, and are left out of its mean and median",
+        "Write them as plain numbers.",
     )
 
 
@@ -96,16 +87,6 @@ def _values(written: list[str]) -> Floats:
         return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
 
     return np.array(list(map(value, written)))
-
-
-def _codes_far_out(values: Floats) -> Floats:
-    is_code = np.isin(values, _NO_ANSWER)
-    if is_code.all():
-        return values[:0]
-    lowest, highest = values[~is_code].min(), values[~is_code].max()
-    return values[
-        is_code & ((values > 1.5 * highest) | (values < 2 * lowest)) & ((values < lowest) | (values > highest))
-    ]
 
 
 def _identifies(roster: Roster, column: int, participants: Ints, answers: Ints, values: Floats) -> bool:

@@ -75,7 +75,7 @@ def _about_repeats(roster: Roster, first: Ints, are_kept: bool) -> Iterator[Find
     if not len(later):
         return
     sheet, rows, first_rows = roster.sheet, roster.first_row[later], roster.first_row[first[later]]
-    what = "Interviews that look like someone's second one, by their own code and their answers"
+    what = "Interviews that look like someone's second one, by their own code, list and degree"
     if are_kept:
         advice = "If they are, the size is too low. Without --keep-repeats, each person counts once."
         (finding,) = sheet.found(rows, "second_interviews_kept", f"{what}, all kept", advice)

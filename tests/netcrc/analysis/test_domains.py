@@ -118,6 +118,31 @@ def test_bands_serve_as_trait_group_and_domain(port):
     assert analysed(export, bands=bands, traits="hiv", among={"age": "under 25"}).shares[0].answers == counts[0]
 
 
+@pytest.mark.parametrize("code", [9, 98, 999])
+def test_a_code_for_dont_know_is_warned_of_and_can_be_named_for_its_column_alone(port, code):
+    export = port[0].assign(stigma=np.resize([1, 2, 3, 4, 5, code], 400))
+    warning = codes(netcrc.estimate_mean(netcrc.read_survey(export), "stigma"))["number_may_be_code"]
+    assert f"--missing 'stigma={code}'" in warning.advice
+    survey = netcrc.read_survey(export, missing=f"stigma={code}")
+    assert netcrc.estimate_mean(survey, "stigma", "sample").mean == pytest.approx(3, abs=0.02)
+    assert survey.degree.tolist() == export.degree.tolist()
+    with pytest.raises(ValueError, match="the column 'stigmata', and there is none"):
+        netcrc.read_survey(export, missing="stigmata=9")
+
+
+def test_a_single_figure_prints_its_denominator_and_a_share_takes_several_levels(port):
+    survey = netcrc.read_survey(port[0].assign(q1=np.resize([1, 2, 3, 4, 5], 400)))
+    treated = netcrc.estimate_share(survey, "on_art", "yes", among={"hiv": "positive"})
+    assert str(treated).endswith("among hiv = positive and diagnosed = yes")
+    agree = netcrc.estimate_share(survey, "q1", [4, 5], "sample")
+    assert (agree.level, agree.share) == ("4 or 5", pytest.approx(0.4))
+
+
+def test_counting_blanks_warns_where_some_were_never_asked(port):
+    analysis = analysed(port[0], traits="diagnosed", count_unanswered=True)
+    assert "hiv = positive" in codes(analysis)["unasked_counted"].message
+
+
 def test_a_small_cell_in_a_group_is_withheld_in_every_output(port):
     export = port[0].copy()
     export["overdose"] = np.where(

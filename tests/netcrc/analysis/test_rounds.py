@@ -59,7 +59,19 @@ def test_a_site_that_joins_later_is_no_growth(export):
     port_alone = netcrc.analyse(netcrc.read_survey(export, round="year"), **options)
     assert analysis.changes == port_alone.changes
     assert "Port alone" in codes(analysis)["sites_differ_by_round"].message
-    assert "2026 (Hills and Port)" in analysis.to_text(width=120)
+    assert "2026 (2 sites)" in analysis.to_text(width=120)
+
+
+def test_a_site_that_did_not_test_in_one_round_leaves_the_others_their_changes(export):
+    hills = [town("Hills", 800, rng=year)[0].assign(year=year) for year in (2024, 2026)]
+    study = pd.concat([export, hills[0].assign(hiv=None), hills[1]], ignore_index=True)
+    analysis = netcrc.analyse(netcrc.read_survey(study, site="city", round="year"), traits="hiv", **QUICK)
+    port = next(site for site in analysis.sites if site.label == "Port")
+    assert figure(port.changes, "hiv", "positive").lower > 0
+    assert figure(analysis.changes, "hiv", "positive").difference is None
+    screen = analysis.to_text(width=120)
+    assert "not comparable" in screen
+    assert "* 2024, hiv: positive, among those in Port." in screen
 
 
 def test_one_given_size_for_both_rounds_shows_no_change_in_size(export):

@@ -150,7 +150,34 @@ def test_a_site_with_too_few_interviews_gets_a_reason_and_the_total_names_it(stu
 def test_a_step_that_a_tiny_site_never_reached_is_not_passed_off_as_national(study):
     export = study[0][(study[0].city != "Hills") | (study[0].groupby("city").cumcount() < 3)].copy()
     export.loc[export.city == "Hills", list(CASCADE)] = ["negative", None, None]
-    assert by_city(export, cascade=CASCADE).cascade[1].among == "those in Capital and Port with hiv = positive"
+    assert by_city(export, cascade=CASCADE).cascade[1].among == "those in sites other than Hills with hiv = positive"
+
+
+def test_a_step_that_one_site_never_asked_has_no_overall_share_and_says_among_whom(study):
+    analysis = by_city(study[0].assign(on_art=study[0].on_art.mask(study[0].city == "Capital")), cascade=CASCADE)
+    elsewhere = by_city(study[0][study[0].city != "Capital"], cascade=CASCADE).cascade[2]
+    diagnosed, treated = analysis.cascade[1:]
+    assert (treated.share, treated.people.size) == pytest.approx((elsewhere.share, elsewhere.people.size))
+    assert (diagnosed.overall.share, treated.overall.share) == (diagnosed.share, None)
+    assert "Among those in sites other than Capital with hiv = positive" in analysis.to_text(width=120)
+    assert codes(analysis)["not_asked_in_site"].severity == "warning"
+
+
+@pytest.mark.parametrize("count_unanswered", [False, True])
+def test_a_site_that_never_asked_a_question_has_no_share_of_it(study, count_unanswered):
+    export = study[0].assign(prison=np.where(study[0].city == "Port", None, np.resize(["yes", "no"], len(study[0]))))
+    analysis = by_city(export, traits="prison", multipliers={"prison": 1500}, count_unanswered=count_unanswered)
+    national = figure(analysis.shares, "prison", "yes")
+    in_site = {site.label: figure(site.shares, "prison", "yes") for site in analysis.sites}
+    assert (national.share, national.among) == (pytest.approx(0.5, abs=0.05), "those in sites other than Port")
+    assert (in_site["Port"].share, in_site["Hills"].among) == (None, None)
+    assert "not asked in Port" in analysis.multipliers[0].reason
+
+
+def test_what_everyone_has_still_has_an_interval(study):
+    analysis = by_city(study[0].assign(injects="yes"), traits="injects", by="sex")
+    for share in (analysis.shares[0], *(group.shares[0] for group in analysis.strata.groups)):
+        assert share.lower < 0.999 < share.share == 1
 
 
 def test_the_site_table_gives_adults_and_multipliers(study):

@@ -253,11 +253,11 @@ def test_columns_that_differ_in_their_sites_or_denominators_say_so(study, tmp_pa
     interviews.loc[(interviews["round"] == 2024) & (interviews.sex == "female"), "sex"] = "woman"
     book = read(analysed(interviews, {"site": "site", "round": "round"}, traits=["clinic", "sex"]), tmp_path)
     by_round = table(book["Shares by round"], "Shares by round")
-    assert list(by_round) == ["2024 (Hilltop and Riverside)", "2026 (Hilltop, Lakeside and Riverside)"]
-    assert by_round["2026 (Hilltop, Lakeside and Riverside)"]["sex", "woman", "everyone"] == ["no such figure here"] * 5
+    assert list(by_round) == ["2024 (2 sites)", "2026 (3 sites)"]
+    assert by_round["2026 (3 sites)"]["sex", "woman", "everyone"] == ["no such figure here"] * 5
     assert list(table(book["Changes"], "Changes from 2024 to 2026"))[-1] == "Sites of both rounds: Hilltop, Riverside"
-    among = "2024 (Hilltop and Riverside): hiv = positive; 2026 (Hilltop, Lakeside and Riverside): everyone"
-    assert ("clinic", "yes", among) in by_round["2024 (Hilltop and Riverside)"]
+    among = "2024 (2 sites): hiv = positive; 2026 (3 sites): everyone"
+    assert ("clinic", "yes", among) in by_round["2024 (2 sites)"]
 
 
 def test_the_command_writes_it_and_checks_its_name_first(run, one_site, tmp_path):

@@ -35,7 +35,7 @@ def test_what_is_left_out_or_doubtful_is_said():
     survey = read([20, 31, 25, "about 30", 44, 999, 31])
     assert np.nansum(survey.numbers["answer"]) == 1150
     assert "1 (row 3)" in codes(survey)["numbers_unreadable"].message
-    assert codes(survey)["numbers_like_codes"].evidence == {"count": 1, "column": "answer"}
+    assert codes(netcrc.estimate_mean(survey, "answer"))["number_may_be_code"].evidence["count"] == 1
 
 
 @pytest.mark.parametrize("seed", range(5))
