@@ -37,7 +37,9 @@ def share_provenance() -> dict[str, Any]:
 def _share_terms(case: Case) -> Iterator[tuple[str, Any]]:
     for with_lists in (True, False):
         example = shares.example(case, with_lists)
-        yield from zip(example.names, example.terms.std(axis=1).T, strict=True)
+        yield "degree", example.terms.by_degree.std()
+        yield from example.terms.of_power.items()
+        yield from ((name, values.std(axis=1)) for name, values in example.terms.of_place.items())
         for levels in example.traits:
             yield from spread_terms(example.design, levels, 1 / (1 + example.design.degree)).items()
 

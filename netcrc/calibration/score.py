@@ -16,16 +16,21 @@ import typer
 from joblib import Parallel, delayed
 
 from netcrc.calibration.prior import SEED, Case, share_cases, size_case, size_cases
+from netcrc.descriptive.combining import value_of
+from netcrc.descriptive.means import Mean, mean_by
+from netcrc.descriptive.result import Share
 from netcrc.descriptive.shares import shares_by
 from netcrc.simulation.network import Network
 from netcrc.simulation.network_files import read_network
 from netcrc.size.calibrated.inference import FEWEST_PARTICIPANTS
 from netcrc.size.methods import size_by
 from netcrc.size.result import SizeOptions
+from netcrc.survey import Survey
 from netcrc.survey.captures import count_captures, has_exact_codes
 from netcrc.survey.columns import find_level
-from netcrc.weighting.design import design_of
+from netcrc.weighting.design import Design, design_of
 from popsize.bootstrap import Settings
+from popsize.distribution import SizeDistribution
 from popsize.results import InputError
 
 Row: TypeAlias = dict[str, Any]
@@ -55,21 +60,41 @@ def score_sizes(case: Case, methods: Iterable[str] = SIZE_METHODS) -> Iterator[R
 
 
 def score_shares(case: Case) -> Iterator[Row]:
-    """Errors and widths are in points."""
+    """Errors and widths are in points. The bias is the error in the direction of the trait's lean."""
+    for survey, design, population, method, name in _rivals(case):
+        for trait, truth in case.shares.items():
+            levels, yes = find_level(survey, trait, "yes")
+            share = shares_by(method, design, levels, population, _LEVEL)[yes]
+            yield _row_of_figure(case, name, share, truth, unit=0.01, worst=max(truth, 1 - truth))
+
+
+def score_means(case: Case) -> Iterator[Row]:
+    """As `score_shares`, in percent of the true mean."""
+    for survey, design, population, method, name in _rivals(case):
+        everyone = np.ones(survey.participants, dtype=bool)
+        for trait, truth in case.means.items():
+            mean = mean_by(method, design, trait, survey.numbers[trait], population, _LEVEL, everyone)
+            yield _row_of_figure(case, name, mean, truth, unit=truth / 100, worst=truth)
+
+
+def _rivals(case: Case) -> Iterator[tuple[Survey, Design, SizeDistribution | None, str, str]]:
+    """What each method is given, then the method and its name in the tables."""
     options = SizeOptions(Settings(None, 0, SEED), diagnostics=False)
     rivals = ((case.survey, SHARE_METHODS, ""), (case.without_lists, ["recommended"], ", without lists"))
     for survey, methods, remark in rivals:
         design = design_of(survey, case.design, _RESAMPLES, SEED + 1)
         population = size_by("recommended", survey, design, options).distribution
-        for trait, truth in case.shares.items():
-            levels, yes = find_level(survey, trait, "yes")
-            for method in methods:
-                share = shares_by(method, design, levels, population, _LEVEL)[yes]
-                error, covered, width = max(truth, 1 - truth), False, 1.0
-                if share.share is not None and share.lower is not None and share.upper is not None:
-                    error, width = abs(share.share - truth), share.upper - share.lower
-                    covered = share.lower <= truth <= share.upper
-                yield _row(case, method + remark, share.reason, 100 * error, covered, 100 * width)
+        yield from ((survey, design, population, method, method + remark) for method in methods)
+
+
+def _row_of_figure(case: Case, method: str, figure: Share | Mean, truth: float, unit: float, worst: float) -> Row:
+    value, lean = value_of(figure), case.leans[figure.trait]
+    error, covered, width = worst, False, 100 * unit
+    if value is not None and figure.lower is not None and figure.upper is not None:
+        error, covered, width = value - truth, figure.lower <= truth <= figure.upper, figure.upper - figure.lower
+    row = _row(case, method, figure.reason, abs(error) / unit, covered, width / unit)
+    bias = math.nan if figure.reason else np.sign(lean) * error / unit
+    return row | {"trait": figure.trait.rpartition(" ")[0], "lean": abs(lean) / unit, "bias": bias}
 
 
 def _row(case: Case, method: str, reason: str | None, error: float, covered: bool, width: float) -> Row:
@@ -95,7 +120,12 @@ def root_mean_square(errors: "pd.Series[float]") -> float:
 
 def _score_simulated(number: int, shares: bool) -> list[Row]:
     if shares:
-        return [row for case in share_cases(SEED + 1, number) for row in score_shares(case)]
+        return [
+            row | {"figure": figure}
+            for case in share_cases(SEED + 1, number)
+            for figure, score in (("Shares", score_shares), ("Means", score_means))
+            for row in score(case)
+        ]
     return [row for case in size_cases(SEED + 1, number) for row in score_sizes(case)]
 
 
@@ -112,12 +142,20 @@ def _tables_of_sizes(rows: pd.DataFrame, fewest_matches: int) -> Iterator[pd.Dat
     yield summary(recommended.assign(matches=bands), ["matches"])
 
 
+def _tables_of_figures(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    for by in ("condition", "trait"):
+        yield summary(rows, [by, "method"], root_mean_square)
+    banded, groups = rows.assign(lean=pd.cut(rows.lean, [0, 2, 5, math.inf], right=False)), ["lean", "method"]
+    bias = banded.groupby(groups, observed=True).bias.mean().round(2)
+    yield summary(banded, groups, root_mean_square).assign(bias=bias)
+
+
 def main(
     files: Annotated[list[Path] | None, typer.Argument(help="Your networks. By default, fresh simulated ones.")] = None,
     number: Annotated[int, typer.Option(help="Simulated populations, or surveys of each file.")] = 400,
     participants: Annotated[int | None, typer.Option(min=FEWEST_PARTICIPANTS, help="For your networks.")] = None,
     jobs: int = 2,
-    shares: Annotated[bool, typer.Option(help="Score the shares of simulated traits, and not the size.")] = False,
+    shares: Annotated[bool, typer.Option(help="Score simulated shares and means, and not the size.")] = False,
 ) -> None:
     """Survey populations that the fit never saw, with varied designs and habits, and score each method."""
     if files and shares:
@@ -131,7 +169,8 @@ def main(
         raise typer.Exit(2) from None
     rows = pd.DataFrame([row for part in parts for row in part])
     if shares:
-        print(summary(rows, ["method", "condition"], root_mean_square).to_string())
+        for figure, its_rows in rows.groupby("figure", sort=False):
+            print(figure, *(table.to_string() for table in _tables_of_figures(its_rows)), sep="\n\n", end="\n\n")
         return
     for table in _tables_of_sizes(rows, 0 if files else ENOUGH_MATCHES):
         print(table.to_string(), end="\n\n")

@@ -2,34 +2,57 @@
 
 Each participant stands for themselves, and for a part of those who were not interviewed. That part is smaller for
 someone who knows many people, who has many ties into the sample, or whose friends the survey has met again and
-again. How much each sign counts depends on the trait: crowding matters more if friends share the trait, and degree
-more if the trait goes with it. `netcrc.calibration` makes the coefficients.
+again. How much each sign counts depends on the trait. Degree counts anywhere from not at all to as much as in Gile's
+weights: more if the trait goes with it or only some were asked, and less if friends share the trait, when crowding
+counts instead. `netcrc.calibration` makes the coefficients.
 """
 
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.special import expit, softmax
 
 from netcrc.descriptive.standard import weighted
 from netcrc.survey.columns import Levels
 from netcrc.weighting.bootstrap import totals
 from netcrc.weighting.degrees import gile_weights
 from netcrc.weighting.design import Design
-from popsize.arrays import Floats
+from popsize.arrays import Floats, sum_by
 from popsize.distribution import SizeDistribution
 
 COEFFICIENTS = Path(__file__).with_name("coefficients.json")
 UNKNOWN_TREES = 2.0  # the design effect that the field assumes when it has nothing better
 _FEWEST_NAMES = 0.2  # for each participant, apart from recruiters and recruits; fewer say nothing of crowding
-_CLEAR_LINK = 12  # the F statistic of degree between the levels at which half of its extra weight applies
 _USUAL_HOMOPHILY, _PRIOR_TIES = 0.25, 2  # for a level with hardly any ties to judge by
 # The standard deviation of the log of a level's reach against that of the rest. It is assumed, and not fitted.
 _REACH_ERROR, _REACH_ERROR_BY_HOMOPHILY = 0.1, 0.55
+
+
+@dataclass(frozen=True, eq=False)
+class WeightTerms:
+    """The signs of how many others each participant stands for. Leading axes, if any, run over traits.
+
+    `by_degree` is the log of that number by Gile's weights. `of_power` has the signs of the power, between 0 and 1, to
+    which it is raised, on the logit scale. `of_place` has the other signs, by participant, on the log scale.
+    """
+
+    by_degree: Floats
+    of_power: Mapping[str, Floats]
+    of_place: Mapping[str, Floats]
+
+    def parts(self, coefficients: Mapping[str, float]) -> Floats:
+        """Each participant's part of those who were not interviewed."""
+        power = expit(_combine(self.of_power, coefficients))
+        by_place, by_degree = _combine(self.of_place, coefficients), self.by_degree - self.by_degree.mean()
+        # The other signs go with degree too. What they already correct must not be corrected twice.
+        corrected = (by_place @ by_degree)[..., None] / max(by_degree @ by_degree, 1e-12)
+        return softmax(by_place + power * (1 - corrected) * by_degree, axis=-1)
 
 
 def has_lists(design: Design) -> bool:
@@ -49,32 +72,36 @@ def recommended_weights(design: Design, levels: Levels, size: float | None) -> F
     participants = design.participants
     if design.kind != "rds":
         return np.full(participants, (size or participants) / participants)
-    log_part = _combine(weight_terms(design, levels, size), _coefficients(design)["weights"])
-    part = np.exp(log_part - log_part.max())
-    part /= part.sum()
+    part = weight_terms(design, levels, size).parts(_coefficients(design)["weights"])
     if size is None:
         return participants * part
     return 1 + (size - participants) * part
 
 
-def weight_terms(design: Design, levels: Levels, size: float | None) -> dict[str, Floats]:
-    """The signs of how many people each participant stands for, on the log scale."""
-    around = design.neighbourhood
-    by_degree, link_to_degree = _degree_terms(design, levels, size)
-    homophily = _homophily(design, levels)
-    terms = {
-        "degree": by_degree,
-        "degree, if linked to the trait": by_degree * link_to_degree,
+def weight_terms(design: Design, levels: Levels, size: float | None) -> WeightTerms:
+    around, homophily = design.neighbourhood, _homophily(design, levels)
+    of_power = {
+        "power": 1.0,
+        "power, by link to degree": math.log1p(_link_to_degree(design, levels)),
+        # Where friends share a trait, its link to degree may be that of the few circles that recruitment reached.
+        "power, by homophily": homophily,
+        # Few answers cannot rule a link out, and the biases of a cascade's steps multiply.
+        "power, in a domain": 1 - levels.counted.mean(),
+    }
+    friends_degrees = sum_by(around.person, _log_degree(design)[around.friend], design.participants)
+    of_place = {
         "recruits, under homophily": np.log1p(around.recruits) * homophily,
+        "friends' degrees": friends_degrees / np.maximum(around.ties, 1),
     }
     if has_lists(design):
-        terms |= {
+        of_power["power, by overlap"] = around.overlap  # where it is high, the lists do the degrees' work
+        of_place |= {
             "ties": np.log1p(around.ties),
-            "ties, if degree is linked to the trait": np.log1p(around.ties) * link_to_degree,
+            "times named": _times_named(design),
             "new names": np.log1p(-around.crowding),
             "crowding, under homophily": np.log(around.crowding / around.overlap + 0.1) * homophily,
         }
-    return terms
+    return WeightTerms(_by_degree(design, size), {name: np.array([sign]) for name, sign in of_power.items()}, of_place)
 
 
 def effective_answers(design: Design, levels: Levels, weights: Floats, unsampled: float) -> Floats:
@@ -127,21 +154,40 @@ def spread_terms(design: Design, levels: Levels, weights: Floats) -> dict[str, F
     return terms
 
 
-def _degree_terms(design: Design, levels: Levels, size: float | None) -> tuple[Floats, float]:
-    """The log of how many others each participant stands for by Gile's weights, and how surely the levels differ."""
-    degree = design.degree
+def _by_degree(design: Design, size: float | None) -> Floats:
+    """The log of how many others each participant stands for by Gile's weights, or in proportion by RDS-II."""
     if not design.has_degrees:
-        return np.zeros(design.participants), 0.0
+        return np.zeros(design.participants)
     if size is None:
-        log_weights = log_others = -np.log(degree)
-    else:
-        gile = gile_weights(np.ones(len(degree)), degree, np.array(size))
-        log_weights, log_others = np.log(gile), np.log(np.maximum(gile - 1, 1e-3))
-    deviations = log_weights[levels.counted] - log_weights[levels.counted].mean()
-    by_level = np.bincount(levels.level[levels.counted], deviations, len(levels.labels))
-    between_levels = (by_level**2 / np.maximum(levels.holders, 1)).sum() / max(np.count_nonzero(levels.holders) - 1, 1)
-    f_statistic = between_levels / max(deviations.var(), 1e-12)
-    return log_others, float(f_statistic / (f_statistic + _CLEAR_LINK))
+        return -np.log(design.degree)
+    gile = gile_weights(np.ones(design.participants), design.degree, np.array(size))
+    return np.log(np.maximum(gile - 1, 1e-3))
+
+
+def _log_degree(design: Design) -> Floats:
+    """About its mean."""
+    log_degree = np.log(design.degree) if design.has_degrees else np.zeros(design.participants)
+    return log_degree - log_degree.mean()
+
+
+def _times_named(design: Design) -> Floats:
+    """On the log scale. Someone without a code cannot be named, and is taken to be like the others."""
+    named = np.log1p(design.times_named[design.code])
+    return np.where(design.has_code, named, named[design.has_code].sum() / max(design.has_code.sum(), 1))
+
+
+def _link_to_degree(design: Design, levels: Levels) -> float:
+    """The chi-square of log degree between the levels, with the mean and spread by chance that it has for two levels.
+
+    The F statistic would thin out a trend that runs through several levels.
+    """
+    freedom = np.count_nonzero(levels.holders) - 1
+    if freedom < 1:
+        return 0.0
+    log_degree = _log_degree(design)[levels.counted]
+    by_level = np.bincount(levels.level[levels.counted], log_degree - log_degree.mean(), len(levels.labels))
+    chi_square = (by_level**2 / np.maximum(levels.holders, 1)).sum() / max(log_degree.var(), 1e-12)
+    return max(float(1 + (chi_square - freedom) / math.sqrt(freedom)), 0.0)
 
 
 def _homophily_by_level(design: Design, levels: Levels) -> Floats:

@@ -35,6 +35,11 @@ def test_the_shipped_weights_of_the_size_are_current():
     assert [digests(ensemble.shipped(linked).provenance) for linked in (True, False)] == [now, now], STALE
 
 
+@pytest.mark.usefixtures("same_random_numbers")
+def test_the_shipped_coefficients_of_the_shares_are_current():
+    assert digests(recommended._shipped()["provenance"]) == digests(provenance.share_provenance()), STALE
+
+
 def test_a_change_to_the_prior_or_to_a_summary_changes_its_digest(monkeypatch):
     monkeypatch.setattr(provenance, "_SIZE_POPULATIONS", 6)
     before = provenance.size_provenance()
@@ -87,25 +92,44 @@ def test_the_script_fits_the_size_and_then_the_shares(tmp_path, monkeypatch, req
         fit._examples(ensemble.shipped(True).provenance | {"prior": "another"}, 1, tmp_path / "kept.npz")
 
 
-def test_the_fit_sees_the_weights_that_users_get_and_their_gradient():
+def test_the_fit_sees_the_weights_that_users_get():
     example = shares.example(next(share_cases(3, 0)), with_lists=True)
-    shipped = recommended._coefficients(example.design)["weights"]
-    coefficients = np.array([shipped[name] for name in example.names])
-    weights = recommended.recommended_weights(example.design, example.traits[0], example.population.size)
-    assert example.weights(coefficients)[0][0] == pytest.approx(weights / weights.sum())
-    errors, gradient = example.errors(coefficients)
-    nudged = [example.errors(coefficients + 1e-6 * unit)[0] for unit in np.eye(len(coefficients))]
-    assert pytest.approx(gradient, abs=1e-5) == (np.array(nudged) - errors).T / 1e-6
+    in_the_fit = example.weights(recommended._coefficients(example.design)["weights"])
+    for levels, its_weights in zip(example.traits, in_the_fit, strict=True):
+        weights = recommended.recommended_weights(example.design, levels, example.population.size)
+        assert its_weights == pytest.approx(weights / weights.sum())
     refitted = shares.fit(list(share_cases(3, 0)), with_lists=True)
     assert {part: list(terms) for part, terms in refitted.items()} == {
         part: list(terms) for part, terms in recommended._coefficients(example.design).items()
     }
 
 
+def test_the_fitted_spread_gives_95_of_100_intervals_room_for_the_truth():
+    examples = [shares.example(case, with_lists=False) for number in range(8) for case in share_cases(3, number)]
+    coefficients = recommended._coefficients(examples[0].design)["weights"]
+    spread, held = shares.fit_spread(examples, coefficients), []
+    for ex in examples:
+        unsampled = recommended.unsampled_share(ex.design, ex.population)
+        variances = ex.truth * (1 - ex.truth) * unsampled / ex.answers
+        by_trait = zip(ex.traits, ex.weights(coefficients), ex.errors(coefficients), variances, strict=True)
+        for levels, weights, error, variance in by_trait:
+            terms = recommended.spread_terms(ex.design, levels, weights)
+            design_effect = np.exp(sum(spread[name] * values[1] for name, values in terms.items()))
+            held.append(error**2 <= 1.96**2 * design_effect * variance)
+    assert np.mean(held) == pytest.approx(0.95, abs=0.015)
+
+
 def test_users_can_score_their_own_network(write, capsys):
     path = write("source,target\n" + "".join(f"{a},{b}\n" for a, b in random_network(300).ties()), "mine.csv")
     score.main([path], number=4, jobs=1)
     assert "mine.csv" in capsys.readouterr().out
+
+
+def test_the_score_shows_the_bias_of_shares_and_of_means(capsys):
+    score.main(number=1, jobs=1, shares=True)
+    of_shares, of_means = capsys.readouterr().out.split("Means")
+    assert all(word in of_shares for word in ("by degree", "bias"))
+    assert all(word in of_means for word in ("skewed count", "bias"))
 
 
 def test_a_failure_is_scored_as_the_worst_answer_for_sizes_and_shares_alike():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.special import expit
 from scipy.stats import binomtest
 from support import random_network
 
@@ -12,7 +13,12 @@ import netcrc
 from netcrc.calibration import score
 from netcrc.calibration.prior import share_cases
 from netcrc.descriptive.shares import SHARE_METHODS
+from netcrc.simulation.designs import RespondentDriven
+from netcrc.simulation.habits import ReportingErrors
+from netcrc.simulation.network import from_ties
+from netcrc.simulation.surveys import simulate_answers
 from netcrc.survey import Grouping, Survey
+from netcrc.survey.groups import ANSWERED, BLANK
 
 
 def scores(populations):
@@ -36,6 +42,65 @@ def test_errors_and_coverage_on_many_populations():
     assert means.error["recommended, without lists"] < means.error["rds_ii"]
     assert means.coverage["recommended"] >= 95
     assert means.coverage["recommended, without lists"] >= 95
+
+
+@pytest.mark.statistical
+def test_the_intervals_of_means_hold_the_truth():
+    cases = [case for number in range(80) for case in share_cases(3, number)]
+    rows = pd.DataFrame([row for case in cases for row in score.score_means(case)])
+    for method in ("recommended", "recommended, without lists"):
+        its_rows = rows[rows.method == method]
+        assert 93 <= its_rows.coverage.mean() <= 98.5
+        assert its_rows.groupby("trait").coverage.mean().min() >= 90
+        assert its_rows.width.median() < rows[rows.method == "rds_ii"].width.median()
+
+
+@pytest.fixture(scope="module")
+def town_with_hubs():
+    """Surveys of a town in which infection, diagnosis and age all rise with degree, and the truth of each."""
+    rng, size = np.random.default_rng(1), 4000
+    popularity = rng.lognormal(0, 1.4, size)
+    chosen = rng.choice(size, (4 * size, 2), p=popularity / popularity.sum())
+    chosen[:size, 0] = np.arange(size)  # everyone has a tie
+    network = from_ties(size, chosen[chosen[:, 0] != chosen[:, 1]])
+    log_degree = np.log(np.maximum(network.degree, 1))
+    hiv = rng.random(size) < expit(-1.6 + 0.4 * log_degree)
+    diagnosed = rng.random(size) < expit(-0.5 + 0.4 * log_degree)
+    age = rng.normal(28 + 2 * log_degree, 7)
+    plan = RespondentDriven(250, seeds=8, coupons=3, uptake=0.6)
+    habits = ReportingErrors(recall=0.8, list_limit=5, degree_noise=0.2)
+    surveys = []
+    for _ in range(100):
+        answers = simulate_answers(network, plan, habits, rng)
+        people = answers.sample.people
+        asked = np.where(hiv[people], ANSWERED, BLANK)
+        groupings = {
+            "hiv": Grouping(("no", "yes"), hiv[people].astype(int)),
+            "diagnosed": Grouping(("no", "yes"), diagnosed[people].astype(int), response=asked),
+        }
+        surveys.append(replace(answers.to_survey(), groupings=groupings, numbers={"age": age[people]}))
+    return surveys, size, {"hiv": hiv.mean(), "diagnosed": diagnosed[hiv].mean(), "age": age.mean()}
+
+
+@pytest.mark.parametrize("lists", [True, False], ids=["with lists", "without lists"])
+@pytest.mark.parametrize("trait", ["hiv", "diagnosed", "age"])
+def test_a_trait_that_goes_with_degree_is_not_biased_by_hubs(town_with_hubs, trait, lists):
+    surveys, size, truth = town_with_hubs
+    if not lists:
+        surveys = [replace(each, nominator=each.nominator[:0], nominee=each.nominee[:0]) for each in surveys]
+
+    def estimate(survey, method):
+        options = {"size": size, "confidence_level": None, "rng": 1}
+        if trait == "age":
+            return netcrc.estimate_mean(survey, trait, method, **options).mean
+        return netcrc.estimate_share(survey, trait, "yes", method, **options).share
+
+    def bias(method):
+        return np.mean([estimate(survey, method) for survey in surveys]) - truth[trait]
+
+    unweighted = bias("sample")
+    assert unweighted > (2 if trait == "age" else 0.07)
+    assert abs(bias("recommended")) < 0.12 * unweighted
 
 
 def test_a_random_sample_gets_wilson_s_interval_and_a_census_none():
