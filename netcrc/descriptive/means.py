@@ -69,13 +69,14 @@ class Mean:
     def __str__(self) -> str:
         if self.mean is None:
             return f"no estimate: {self.reason}"
-        if self.lower is None or self.upper is None or self.confidence_level is None:
-            return number_text(self.mean)
-        limits = f"{number_text(self.lower, self.mean)} to {number_text(self.upper, self.mean)}"
-        return f"{number_text(self.mean)} ({self.confidence_level * 100:g}% interval {limits})"
+        text = number_text(self.mean)
+        if self.lower is not None and self.upper is not None and self.confidence_level is not None:
+            limits = f"{number_text(self.lower, self.mean)} to {number_text(self.upper, self.mean)}"
+            text += f" ({self.confidence_level * 100:g}% interval {limits})"
+        return text + among_text(self.among)
 
     def __repr__(self) -> str:
-        return f"<Mean of {self.trait}{among_text(self.among)}: {self}>"
+        return f"<Mean of {self.trait}: {self}>"
 
     def to_dict(self) -> dict[str, Any]:
         """The mean as strict JSON holds it.

@@ -134,6 +134,7 @@ def test_a_single_figure_prints_its_denominator_and_a_share_takes_several_levels
     survey = netcrc.read_survey(port[0].assign(q1=np.resize([1, 2, 3, 4, 5], 400)))
     treated = netcrc.estimate_share(survey, "on_art", "yes", among={"hiv": "positive"})
     assert str(treated).endswith("among hiv = positive and diagnosed = yes")
+    assert str(netcrc.estimate_mean(survey, "age", among={"hiv": "positive"})).endswith("among hiv = positive")
     agree = netcrc.estimate_share(survey, "q1", [4, 5], "sample")
     assert (agree.level, agree.share) == ("4 or 5", pytest.approx(0.4))
 

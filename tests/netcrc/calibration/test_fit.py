@@ -81,7 +81,10 @@ def test_the_script_fits_the_size_and_then_the_shares(tmp_path, monkeypatch, req
     monkeypatch.setattr(provenance, "_SIZE_POPULATIONS", 2)
     monkeypatch.setattr(provenance, "_SHARE_POPULATIONS", 1)
     fit.main(populations=25, jobs=1, keep=tmp_path / "kept.npz")
-    assert set(ensemble.shipped(True).names) == names
+    kept = np.load(tmp_path / "kept.npz")
+    varying = {name for name in names if np.ptp(kept[name][kept["linked"]])}  # so few surveys lack some rare features
+    assert len(varying) > 0.97 * len(names)
+    assert set(ensemble.shipped(True).names) == varying
     assert ensemble.shipped(True).provenance == provenance.size_provenance() | {"populations": 25}
     of_shares = json.loads((tmp_path / "coefficients.json").read_text())["provenance"]
     assert digests(of_shares) == digests(provenance.share_provenance())  # with the new size
