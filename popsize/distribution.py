@@ -11,9 +11,9 @@ from popsize.arrays import Floats
 from popsize.results import Estimate
 
 LARGEST_SIZE = 10**10
-_DEGREES_OF_FREEDOM = 6  # errors have heavier tails than the normal
-T_DEVIATION = math.sqrt(_DEGREES_OF_FREEDOM / (_DEGREES_OF_FREEDOM - 2))  # the standard deviation, in spreads
-T_975 = float(stdtrit(_DEGREES_OF_FREEDOM, 0.975))  # from the median to a limit of the 95% interval, in spreads
+DEGREES_OF_FREEDOM = 6  # errors have heavier tails than the normal
+T_DEVIATION = math.sqrt(DEGREES_OF_FREEDOM / (DEGREES_OF_FREEDOM - 2))  # the standard deviation, in spreads
+T_975 = float(stdtrit(DEGREES_OF_FREEDOM, 0.975))  # from the median to a limit of the 95% interval, in spreads
 # The errors of several populations' sizes are partly chance, and partly a fault of the model that they all share.
 _CORRELATION = 0.5
 
@@ -68,7 +68,7 @@ class SizeDistribution:
 
 def t_quantiles(levels: Floats) -> Floats:
     """How many spreads from the median each quantile lies."""
-    return stdtrit(_DEGREES_OF_FREEDOM, levels)
+    return stdtrit(DEGREES_OF_FREEDOM, levels)
 
 
 def sum_of(parts: Sequence[SizeDistribution]) -> SizeDistribution:
