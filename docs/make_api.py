@@ -33,6 +33,7 @@ TOPICS = {
         "estimate FrequencyTable diagnose Diagnostics ratio_regression RatioModel RatioRegression regress Regression "
         "GoodnessOfFit datasets",
     ),
+    "One estimate from several sources": ("[The methods](sources-methods.md)", "popsize", "recapture"),
     "In both packages": ("[Reading the results](results.md)", "netcrc", "Estimate Finding InputError NotEstimable"),
 }
 

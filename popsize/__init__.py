@@ -1,4 +1,4 @@
-"""Population sizes from how often each unit was seen in a single source."""
+"""Population sizes from how often each unit was seen in one source, or from the overlaps of several."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from popsize.frequencies import FrequencyTable
     from popsize.interface import estimate
     from popsize.regression.result import Regression, regress
+    from popsize.sources.interface import recapture
 
 # These are imported when first used, so that a program which needs one estimator does not wait for them all.
 _HOMES = {
@@ -27,6 +28,7 @@ _HOMES = {
     "ratio_regression": "estimators.ratio",
     "Regression": "regression.result",
     "regress": "regression.result",
+    "recapture": "sources.interface",
 }
 
 __all__ = [
@@ -45,6 +47,7 @@ __all__ = [
     "diagnose",
     "estimate",
     "ratio_regression",
+    "recapture",
     "regress",
 ]
 
