@@ -27,6 +27,7 @@ TOPICS = {
         "populations.from_ties populations.Degenerate run_study StudyResult",
     ),
     "Analysing counts": ("[Counts](counts.md)", "netcrc", "analyse_counts CountAnalysis"),
+    "Analysing several sources": ("[Several sources](sources.md)", "netcrc", "analyse_sources SourceAnalysis"),
     "One estimate from counts": (
         "[Counts](counts.md) and [the formulas](methods.md)",
         "popsize",

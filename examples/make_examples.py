@@ -2,6 +2,7 @@
 
 import csv
 import random
+from collections import Counter
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -67,6 +68,28 @@ def simulated_register(size: int = 2000) -> list[tuple]:
     return [("visits", "sex", "age", "months"), *rows]
 
 
+def simulated_sources(size: int = 2000) -> dict[str, list[tuple]]:
+    """One population in three layouts. Some of its people are easier for every source to find, and women more so."""
+    rng, reaches = random.Random(1), {"clinic": 0.2, "outreach": 0.25, "survey": 0.15}
+    people = []
+    for number in rng.sample(range(10**7, 10**8), size):
+        sex = rng.choice(["female", "male", "male"])
+        ease = rng.lognormvariate(0, 0.4) * (1.3 if sex == "female" else 0.8)
+        people.append((f"sim-{number}", sex, tuple(int(rng.random() < ease * reach) for reach in reaches.values())))
+
+    histories = Counter((sex, *history) for _, sex, history in people if any(history))
+    # A round can ask only about the objects of the rounds before it.
+    met = Counter((at + 1, *history[:at], "", "")[:3] for *_, history in people for at in range(3) if history[at])
+    files = {
+        "simulated-histories.csv": [("sex", *reaches, "count"), *((*key, histories[key]) for key in sorted(histories))],
+        "simulated-tallies.csv": [("round", "bracelet", "mirror", "count"), *((*key, met[key]) for key in sorted(met))],
+    }
+    for at, name in enumerate(reaches):
+        records = [(code, sex) for code, sex, history in people if history[at]]
+        files[f"simulated-lists/{name}.csv"] = [("code", "sex"), *records]
+    return files
+
+
 def simulated_study() -> SimulatedStudy:
     """The same as the command in README.md gives."""
     design = RespondentDriven(400, seeds=8, coupons=3, uptake=0.6)
@@ -80,8 +103,10 @@ if __name__ == "__main__":
         "case-study-constructed.csv": case_study(),
         "simulated-rds.csv": simulated_rds(),
         "simulated-register.csv": simulated_register(),
+        **simulated_sources(),
     }
     for name, rows in files.items():
+        (HERE / name).parent.mkdir(exist_ok=True)
         with (HERE / name).open("w", newline="", encoding="utf-8") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)
     study = simulated_study()

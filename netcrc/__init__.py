@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from netcrc.descriptive.result import Share
     from netcrc.planning import Plan, plan_survey
     from netcrc.reading import read_survey
+    from netcrc.recapture import SourceAnalysis, analyse_sources
     from netcrc.simulation.ergm.diagnostics import diagnose_trace
     from netcrc.simulation.ergm.model import ERGM
     from netcrc.simulation.habits import ReportingErrors
@@ -34,11 +35,13 @@ __all__ = [
     "Plan",
     "ReportingErrors",
     "Share",
+    "SourceAnalysis",
     "StudyResult",
     "Survey",
     "__version__",
     "analyse",
     "analyse_counts",
+    "analyse_sources",
     "diagnose_trace",
     "estimate_mean",
     "estimate_share",
@@ -66,11 +69,13 @@ _HOMES = {
     "ReportingErrors": "netcrc.simulation.habits",
     "Mean": "netcrc.descriptive.means",
     "Share": "netcrc.descriptive.result",
+    "SourceAnalysis": "netcrc.recapture",
     "StudyResult": "netcrc.studies",
     "Survey": "netcrc.survey",
     "__version__": "popsize",
     "analyse": "netcrc.analysis",
     "analyse_counts": "netcrc.counts",
+    "analyse_sources": "netcrc.recapture",
     "diagnose_trace": "netcrc.simulation.ergm.diagnostics",
     "estimate_mean": "netcrc.analysis",
     "estimate_share": "netcrc.analysis",

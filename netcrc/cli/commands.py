@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import netcrc
 from netcrc.cli.progress import counting, progress_bar
 from netcrc.options import COMMANDS, Command, keywords_for
-from popsize.results import InputError
+from popsize.results import Finding, InputError
 
 if TYPE_CHECKING:
     from netcrc.report import Reportable
@@ -57,6 +57,11 @@ def _estimate(given: Given) -> None:
     _deliver(analyse_counts(**keywords_for(analyse_counts, given)), given)
 
 
+def _recapture(given: Given) -> None:
+    _check_files("recapture", given)
+    _deliver(netcrc.analyse_sources(**keywords_for(netcrc.analyse_sources, given)), given)
+
+
 def _plan(given: Given) -> None:
     of_pilot = {keyword: value for keyword, value in keywords_for(netcrc.read_survey, given).items() if value}
     if of_pilot and "pilot" not in given:
@@ -97,24 +102,58 @@ def _simulate(given: Given) -> None:
 
 
 def _pseudonymise(given: Given) -> None:
+    from netcrc.reading.pseudonyms import is_exposed, read_key
+
+    _check_files("pseudonymise", given)
+    key_file = given["key_file"]
+    write = _pseudonymise_list if "list" in given else _pseudonymise_survey
+    write(given, read_key(key_file))
+    if is_exposed(key_file):
+        tell(f"! Other users of this computer can read the key. Make it yours alone: chmod 600 {key_file}")
+
+
+def _pseudonymise_list(given: Given, key: bytes) -> None:
+    from netcrc.files import write_file
+    from netcrc.reading.options import several
+    from netcrc.reading.sources.overlaps import SourceOptions
+    from netcrc.reading.sources.pseudonyms import pseudonymise_list
+
+    of_reading = ("code", "missing", "sheet", "leading_zeros", "encoding")
+    for keyword in sorted(given.keys() - {*of_reading, "source", "list", "out", "key_file", "keep", "short_codes"}):
+        raise InputError(f"--{keyword.replace('_', '-')} is for a survey.\nLeave it out, or --list.", option=keyword)
+    options = SourceOptions(
+        code=tuple(several(given.get("code"))),
+        by=tuple(dict.fromkeys(given.get("keep", ()))),
+        missing=tuple(given.get("missing", ())),
+        sheet=tuple(given.get("sheet", ())),
+        leading_zeros=given.get("leading_zeros"),
+        encoding=given.get("encoding"),
+    )
+    listed = pseudonymise_list(given["source"], options, key, given.get("short_codes"))
+    write_file(given["out"], listed.text, private=True)
+    _tell_how_read(listed.how_read, listed.findings)
+    tell(f"The list of {listed.codes:,} codes is in {given['out'].absolute()}")
+
+
+def _tell_how_read(how_read: str, findings: Iterable[Finding]) -> None:
+    tell(f"Read as: {how_read}")
+    for finding in findings:  # the details too, since the new file will not show them
+        tell(f"{'!' if finding.severity == 'warning' else '-'} {finding.message} {finding.advice}".rstrip())
+
+
+def _pseudonymise_survey(given: Given, key: bytes) -> None:
     from netcrc.files import write_file
     from netcrc.reading import pseudonyms
     from netcrc.reading.options import ReadingOptions
     from netcrc.reading.surveys.assembly import read_identified
 
-    _check_files("pseudonymise", given)
-    out, key_file = given["out"], given["key_file"]
-    key = pseudonyms.read_key(key_file)
+    out = given["out"]
     identified = read_identified(given["source"], ReadingOptions.from_keywords(given))
     table = pseudonyms.pseudonymise(identified, key, **keywords_for(pseudonyms.pseudonymise, given))
     write_file(out, table, private=True)
 
     survey = identified.survey
-    tell(f"Read as: {survey.how_read}")
-    for finding in survey.findings:  # the details too, since the new file will not show them
-        tell(f"{'!' if finding.severity == 'warning' else '-'} {finding.message} {finding.advice}".rstrip())
-    if pseudonyms.is_exposed(key_file):
-        tell(f"! Other users of this computer can read the key. Make it yours alone: chmod 600 {key_file}")
+    _tell_how_read(str(survey.how_read), survey.findings)
     if pairs := len(survey.near_duplicates):
         tell(
             f"! Pairs of codes that are nearly the same: {pairs:,}. Their pseudonyms are not, so check them now, "
@@ -167,6 +206,7 @@ _WORK: dict[str, Callable[[Given], None]] = {
     "plan": _plan,
     "pseudonymise": _pseudonymise,
     "questionnaire": _questionnaire,
+    "recapture": _recapture,
     "simulate": _simulate,
     "study": _study,
 }

@@ -67,12 +67,13 @@ _OPENING = [
 ]
 _COLLISION_RATE = Option("collision-rate", TEXT, "The chance that two people share a code.", metavar="RATE|estimate",
     label="Chance of a shared code", hint="For two people. A number, or: estimate")
+_LEADING_ZEROS = Option("leading-zeros", one_of(ignore="One person", keep="Two people"),
+    "Whether 007 and 7 are one person (ignore) or two (keep).", label="007 and 7 are")
 _READING = [
     *_OPENING,
     Option("missing", WORDS, "A further word for no answer. stigma=9 is for one column.", repeats=True,
            label="Further words for no answer", hint="With commas between them."),
-    Option("leading-zeros", one_of(ignore="One person", keep="Two people"),
-           "Whether 007 and 7 are one person (ignore) or two (keep).", label="007 and 7 are"),
+    _LEADING_ZEROS,
     _COLLISION_RATE,
     Option("keep-repeats", SWITCH, "Keep interviews that look like someone's second one.",
            label="Keep second interviews"),
@@ -80,9 +81,10 @@ _READING = [
 ]
 _SEED = Option("seed", WHOLE, "Repeat a run. Without it, a seed is drawn and shown.", sets="rng",
     label="Random seed", hint="The same seed gives the same result.")
+_CONFIDENCE_LEVEL = Option("confidence-level", NUMBER, "The level of the intervals.", metavar="LEVEL", default="0.95",
+    label="Level of the intervals")
 _INTERVALS = [
-    Option("confidence-level", NUMBER, "The level of the intervals.", metavar="LEVEL", default="0.95",
-           label="Level of the intervals"),
+    _CONFIDENCE_LEVEL,
     Option("resamples", WHOLE, "Bootstrap resamples for each interval.", sets="n_resamples", default="10000"),
 ]
 _JOBS = Option("jobs", WHOLE, "Processes on this machine.", default="one a core")
@@ -209,6 +211,43 @@ _ESTIMATE = Command(
     },
 )
 
+_RECAPTURE = Command(
+    "recapture",
+    "Estimate a population's size from the overlaps of 2 to 8 sources.\n\n"
+    "Give one table, of histories, people, tallies or margins; or a file of codes for each source.",
+    [
+        "netcrc recapture histories.csv --report report.pdf",
+        "netcrc recapture clinic.csv outreach.csv survey.csv --by sex",
+        "netcrc recapture rounds.csv --layout tallies",
+    ],
+    {
+        "Arguments": [replace(_FILES, help="CSV, Excel, Stata or SPSS files, or a folder.", sets="data")],
+        "A table": [
+            Option("source", COLUMN, "A column that is a source. Takes patterns. Or names for numbered sources.",
+                   sets="sources", repeats=True),
+            Option("layout", one_of(histories="Histories", tallies="Tallies", margins="Margins", codes="Codes"),
+                   "What the counts mean, where the table could mean several things.", metavar="KIND"),
+            Option("count", COLUMN, "How many people each row stands for."),
+        ],
+        "Lists of codes": [
+            Option("code", COLUMN, "The codes. Each file takes the first that it has. a+b joins columns.",
+                   repeats=True),
+            Option("missing", WORDS, "A further word for no code.", repeats=True),
+            _LEADING_ZEROS,
+            Option("collision-rate", NUMBER, "Allow for this chance that two people share a code.", metavar="RATE"),
+        ],
+        "Reading": _OPENING,
+        "What to estimate": [
+            Option("by", COLUMN, "Give each group's size, and their sum. Two columns are crossed.", repeats=True),
+            Option("model", TEXT, "Also fit this log-linear model.", metavar="'a*b + c'"),
+            Option("criterion", one_of(aic="AIC", bic="BIC"), "Or show the model that this chooses."),
+            Option("heterogeneity", one_of(chao="Chao", darroch="Darroch"), "Add these terms to the model."),
+        ],
+        "Output": _OUTPUT,
+        "Intervals and chance": [_CONFIDENCE_LEVEL, _SEED],
+    },
+)
+
 _PLAN = Command(
     "plan",
     "How many people to interview, by SRS and by RDS.\n\n"
@@ -273,7 +312,10 @@ _PSEUDONYMISE = Command(
     "pseudonymise",
     "Write the same survey without its identifiers.\n\n"
     "Whoever has the key can test a guess at a name, and the pattern of ties can itself identify people.",
-    ["netcrc pseudonymise survey.csv --key-file secret.key --out shared.csv"],
+    [
+        "netcrc pseudonymise survey.csv --key-file secret.key --out shared.csv",
+        "netcrc pseudonymise clinic.csv --list --key-file secret.key --out clinic-shared.csv",
+    ],
     {
         "Arguments": [_FILES],
         "What to write": [
@@ -281,6 +323,7 @@ _PSEUDONYMISE = Command(
             Option("key-file", INPUT, "A file with a secret of 16 characters or more.", metavar="KEY", required=True),
             Option("keep", COLUMN, "Also keep this column, to stratify by.", repeats=True),
             Option("short-codes", whole_within(2), "Use only N different codes, which collide on purpose."),
+            Option("list", SWITCH, "The file is a plain list of codes, to be a source in netcrc recapture."),
         ],
         "Columns": _ROLES,
         "Reading": _READING,
@@ -423,5 +466,5 @@ _APP = Command(
 
 COMMANDS = {
     command.name: command
-    for command in (_PLAN, _QUESTIONNAIRE, _APP, _ANALYSE, _ESTIMATE, _PSEUDONYMISE, _SIMULATE, _STUDY)
+    for command in (_PLAN, _QUESTIONNAIRE, _APP, _ANALYSE, _ESTIMATE, _RECAPTURE, _PSEUDONYMISE, _SIMULATE, _STUDY)
 }

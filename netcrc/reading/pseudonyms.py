@@ -103,8 +103,7 @@ def pseudonymise(
     for nominator, nominee in zip(survey.nominator.tolist(), survey.nominee.tolist(), strict=True):
         lists[nominator].append(codes[nominee])
     rate = collision_rate(survey.collision_rate, short_codes)
-    scheme = f"{VERSION} key {_digest(key, 'key', '')[:8]}" + ("" if short_codes is None else f" codes {short_codes}")
-    scheme += "".join(f" {role}" for role in dividing)
+    scheme = scheme_of(key, short_codes) + "".join(f" {role}" for role in dividing)
     if rate is not None and not is_carried:  # sites may have estimated different rates, and must still be able to pool
         scheme += f" rate {rate:.6g}" if survey.collision_rate is None else " rate unknown"
     text = io.StringIO()
@@ -113,6 +112,11 @@ def pseudonymise(
     for *details, names in zip(*columns.values(), lists, strict=True):
         writer.writerows([*details, name, scheme] for name in names or [""])
     return for_excel(text.getvalue())
+
+
+def scheme_of(key: bytes, short_codes: int | None) -> str:
+    """Pseudonyms can match only if this is the same."""
+    return f"{VERSION} key {_digest(key, 'key', '')[:8]}" + ("" if short_codes is None else f" codes {short_codes}")
 
 
 def _carried(survey: Survey) -> list[str]:

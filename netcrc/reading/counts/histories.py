@@ -2,7 +2,7 @@
 
 import fnmatch
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from netcrc.survey.words import PLAIN_TICKS, TICKED, TICKS, normalise
 from popsize.arrays import Floats
 from popsize.frequencies import LARGEST_COUNT
 from popsize.results import Finding, InputError
+from popsize.sources.histories import MOST_SOURCES
 
 _STRING_HEADINGS = ("ch", "history", "capturehistory", "encounterhistory")
 _UNEVEN = 0.93
@@ -31,17 +32,26 @@ class Histories:
         """None where the columns hold counts, and so set no limit."""
         return len(self.seen) if self.seen.max() <= 1 < len(self.seen) else None
 
-    def findings(self, weight: Floats) -> Iterator[Finding]:
+    def findings(self, weight: Floats, header: Sequence[str]) -> Iterator[Finding]:
         by_occasion = self.seen @ weight
         if not self.occasions or not by_occasion.any():
             return
         # Repeats need two different occasions, so there are fewer when the sightings crowd into one.
         different_occasions = 1 - ((by_occasion / by_occasion.sum()) ** 2).sum()
-        if different_occasions < _UNEVEN * (1 - 1 / self.occasions):
+        is_uneven = different_occasions < _UNEVEN * (1 - 1 / self.occasions)
+        are_named_apart = len({_stem(header[column]) for column in self.columns}) > 1
+        if self.occasions <= MOST_SOURCES and (is_uneven or are_named_apart):
+            yield Finding(
+                "several_sources",
+                f"These {self.occasions} occasions look like different sources, and are taken as alike. For sources, "
+                "use netcrc recapture.",
+                "It gives each source its own reach, and allows for sources that depend on each other.",
+            )
+        if is_uneven:
             yield Finding(
                 "uneven_occasions",
                 "Some occasions saw far more units than others. They are taken as alike, so the size errs high.",
-                "For two or three separate lists, prefer a log-linear model of the lists.",
+                "For up to eight occasions, use netcrc recapture.",
             )
 
 
@@ -85,7 +95,7 @@ def find_histories(sheet: Sheet, taken: Collection[int]) -> Histories | None:
     marks = {column: seen for column, seen in marks.items() if np.isfinite(seen).mean() > 0.9}
     if len(marks) < 2:
         return None
-    stems = {column: re.sub(r"\d+", "0", simplify(sheet.header[column])) for column in marks}
+    stems = {column: _stem(sheet.header[column]) for column in marks}
     commonest = max(stems.values(), key=list(stems.values()).count)
     alike = [column for column in marks if stems[column] == commonest]
     columns = alike if len(alike) > 1 else list(marks)
@@ -102,6 +112,10 @@ def find_histories(sheet: Sheet, taken: Collection[int]) -> Histories | None:
             option="count",
         )
     return Histories(columns, seen)
+
+
+def _stem(heading: str) -> str:
+    return re.sub(r"\d+", "0", simplify(heading))
 
 
 def _marks(sheet: Sheet, column: int, ticks: Collection[str]) -> Floats:

@@ -207,7 +207,7 @@ def _of_histories(
         weight = whole_numbers(sheet, tally, "frequency", MOST_UNITS)
         how_read += f", and the number of units in {sheet.header[tally]!r}"
     register = _of_sheet(sheet, how_read, occasions.seen.sum(axis=0), weight)
-    findings = (*register.findings, *occasions.findings(register.weight))
+    findings = (*register.findings, *occasions.findings(register.weight, sheet.header))
     return replace(register, count_name="captures", occasions=occasions.occasions, findings=findings)
 
 

@@ -60,6 +60,15 @@ def read_carried(roster: Roster) -> tuple[Ints, float, bool]:
     return batch, float(f"{rate:.6g}"), any("estimated" in cell for cell in cells)
 
 
+def check_version(scheme: str, file: str) -> None:
+    version = re.match(r"v(\d{1,9}) ", scheme)
+    if version and int(version[1]) > SCHEME_VERSION:
+        raise InputError(
+            f"{file}: this file has pseudonyms of scheme v{version[1]}, "
+            f"and netcrc {__version__} reads v{SCHEME_VERSION}.\nUpgrade netcrc."
+        )
+
+
 def read_scheme(table: Table, options: ReadingOptions) -> tuple[bool, tuple[Finding, ...]]:
     """Whether the codes are pseudonyms. Those of different keys never match, so they cannot be pooled."""
     if SCHEME not in table.sheet.header:
@@ -71,12 +80,7 @@ def read_scheme(table: Table, options: ReadingOptions) -> tuple[bool, tuple[Find
         "these rows were not pseudonymised with the same key, version and options as the first.",
         "Pseudonymise every site's file in the same way, and leave out the originals.",
     )
-    version = re.match(r"v(\d{1,9}) ", table.words.words[schemes[0]])
-    if version and int(version[1]) > SCHEME_VERSION:
-        raise InputError(
-            f"{table.sheet.name}: this file has pseudonyms of scheme v{version[1]}, "
-            f"and netcrc {__version__} reads v{SCHEME_VERSION}.\nUpgrade netcrc."
-        )
+    check_version(table.words.words[schemes[0]], table.sheet.name)
     for role in DIVIDING:
         if role in table.words.words[schemes[0]].split() and role not in options.asked:
             raise InputError(

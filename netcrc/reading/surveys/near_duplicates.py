@@ -36,6 +36,12 @@ _HEADINGS = ("alias", "code")
 
 def find_near_duplicates(codes: list[str], named: Nominations, participants: int) -> tuple[Ints, int]:
     """Pairs of people, the earlier first, who could be one; and how many slips such codes would show by chance."""
+    pairs, chance = alike_codes(codes)
+    return _possible(pairs, named, participants), chance
+
+
+def alike_codes(codes: list[str]) -> tuple[Ints, int]:
+    """As `find_near_duplicates`, from the codes alone."""
     bare = _UNSPOKEN.sub("", unicodedata.normalize("NFD", "\n".join(codes))).split("\n")
     first: dict[str, int] = {}
     pairs = []
@@ -45,7 +51,7 @@ def find_near_duplicates(codes: list[str], named: Nominations, participants: int
     typed = [code for code in first if _SHORTEST <= len(code) <= _LONGEST]
     slips, chance = _slips(typed) if len(typed) > 1 else ([], 0)
     pairs += [(first[a], first[b]) for a, b in slips]
-    return _possible(np.sort(np.array(pairs, dtype=np.int64).reshape(-1, 2)), named, participants), chance
+    return np.sort(np.array(pairs, dtype=np.int64).reshape(-1, 2)), chance
 
 
 def _slips(codes: list[str]) -> tuple[list[tuple[str, str]], int]:

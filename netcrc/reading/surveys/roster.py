@@ -77,7 +77,7 @@ def find_roster(table: Table) -> Roster:
     return Roster(table.sheet, table.roles, table.words, table.of_text, *whose, stratum=table.stratum)
 
 
-def check_identifiers(roster: Roster, row: Ints, word: Ints, ask_zeros: bool) -> None:
+def check_identifiers(roster: Table, row: Ints, word: Ints, ask_zeros: bool) -> None:
     """Refuse what cannot be mended or known, among words that are to be matched with each other."""
     words = roster.words
     used = distinct(word)

@@ -20,9 +20,10 @@ OF_PILOT = {*ROLES, "collision_rate"} - {"date", "tie", "site", "round"}
 FED = {
     "analyse": ([netcrc.read_survey, netcrc.analyse], DELIVERY | {"workbook"}, {"survey", "details"}),
     "estimate": ([analyse_counts], DELIVERY, set()),
+    "recapture": ([netcrc.analyse_sources], DELIVERY, set()),
     "plan": ([netcrc.read_survey, netcrc.plan_survey], DELIVERY, {"progress"} | (READER - OF_PILOT)),
     "study": ([netcrc.run_study], DELIVERY - {"title"}, {"progress"}),
-    "pseudonymise": ([netcrc.read_survey, pseudonymise], {"out", "key_file"}, {"identified", "key", "review"}),
+    "pseudonymise": ([netcrc.read_survey, pseudonymise], {"out", "key_file", "list"}, {"identified", "key", "review"}),
     "questionnaire": ([Questionnaire], {"out", "trait", "multiplier"}, {"user_questions"}),
     "app": ([LocalServer], {"no_browser"}, set()),
 }
