@@ -6,8 +6,10 @@ from numbers import Real
 
 import numpy as np
 
+from netcrc.analysis.consensus import agree
 from netcrc.analysis.descriptions import mean_in, shares_in
 from netcrc.analysis.questions import asked_among, checked_conditions, declared_domain
+from netcrc.analysis.rivals import network_sizes
 from netcrc.analysis.site_results import of_sites
 from netcrc.analysis.sites import Site, Split, require_one_site_for_a_guess, split, summed, undeclared_sites
 from netcrc.descriptive.findings import (
@@ -45,6 +47,7 @@ def estimate_size(
     design: DesignKind | None = None,
     wrong_codes: float | None = None,
     prior_median: float | None = None,
+    prior_upper_quartile: float | None = None,
     degree_weights: DegreeWeights = "successive",
     confidence_level: float | None = 0.95,
     n_resamples: int = 10_000,
@@ -72,6 +75,8 @@ def estimate_size(
         question, or is inferred from the lists. Of the sizes, only the recommended one allows for it.
     prior_median : float, optional
         A guess at the size, which the successive sampling estimate needs.
+    prior_upper_quartile : float, optional
+        The size that you think has one chance in four of being exceeded. By default up to 2.4 times `prior_median`.
     degree_weights : {"successive", "inverse_degree"}, default "successive"
         The weights of the cross-tree estimates under RDS.
     confidence_level : float or None, default 0.95
@@ -101,9 +106,11 @@ def estimate_size(
     """
     settings = Settings.checked(confidence_level, n_resamples, rng)
     rate = None if wrong_codes is None else given_rate(wrong_codes)
-    options = SizeOptions(settings, rate, prior_median, degree_weights, table, family)
+    options = SizeOptions(
+        settings, rate, prior_median, degree_weights, table, family, prior_upper_quartile=prior_upper_quartile
+    )
     kind, survey = kind_of(survey, design), _last_round(survey)
-    require_one_site_for_a_guess(survey, prior_median)
+    require_one_site_for_a_guess(survey, options)
     everyone = np.ones(survey.participants, dtype=bool)
     parts = survey.parts or [Part(None, None, everyone, replace(survey, findings=()))]
     sizes, designs, by_label = [], [], []
@@ -129,6 +136,7 @@ def estimate_share(
     site_table: "Source | None" = None,
     wrong_codes: float | None = None,
     prior_median: float | None = None,
+    prior_upper_quartile: float | None = None,
     design: DesignKind | None = None,
     count_unanswered: bool = False,
     confidence_level: float | None = 0.95,
@@ -161,6 +169,8 @@ def estimate_share(
         question, or is inferred from the lists. Of the sizes, only the recommended one allows for it.
     prior_median : float, optional
         A guess at the size, which the successive sampling estimate needs.
+    prior_upper_quartile : float, optional
+        The size that you think has one chance in four of being exceeded. By default up to 2.4 times `prior_median`.
     design : {"rds", "srs"}, optional
         Respondent-driven or simple random. By default "rds" if anyone has a recruiter.
     count_unanswered : bool, default False
@@ -192,7 +202,9 @@ def estimate_share(
     20.0% (95% interval 13.3% to 28.9%)
     """
     settings = Settings.checked(confidence_level, n_resamples, rng)
-    latest, division = _sites(survey, design, settings, size, site_table, wrong_codes, prior_median)
+    latest, division = _sites(
+        survey, design, settings, size, site_table, wrong_codes, prior_median, prior_upper_quartile
+    )
     declared = declared_domain(latest, checked_conditions(survey, among, "among", count_unanswered), count_unanswered)
     wanted = condition_of(latest, trait, level, count_unanswered)
     levels, number = wanted.levels, wanted.level
@@ -217,6 +229,7 @@ def estimate_mean(
     site_table: "Source | None" = None,
     wrong_codes: float | None = None,
     prior_median: float | None = None,
+    prior_upper_quartile: float | None = None,
     design: DesignKind | None = None,
     confidence_level: float | None = 0.95,
     n_resamples: int = 2000,
@@ -246,6 +259,8 @@ def estimate_mean(
         question, or is inferred from the lists. Of the sizes, only the recommended one allows for it.
     prior_median : float, optional
         A guess at the size, which the successive sampling estimate needs.
+    prior_upper_quartile : float, optional
+        The size that you think has one chance in four of being exceeded. By default up to 2.4 times `prior_median`.
     design : {"rds", "srs"}, optional
         Respondent-driven or simple random. By default "rds" if anyone has a recruiter.
     confidence_level : float or None, default 0.95
@@ -274,7 +289,9 @@ def estimate_mean(
     (30, 24.0)
     """
     settings = Settings.checked(confidence_level, n_resamples, rng)
-    latest, division = _sites(survey, design, settings, size, site_table, wrong_codes, prior_median)
+    latest, division = _sites(
+        survey, design, settings, size, site_table, wrong_codes, prior_median, prior_upper_quartile
+    )
     declared = declared_domain(latest, checked_conditions(survey, among, "among", False), False)
     heading, values = find_numbers(latest, trait)
     domain = asked_among(latest, heading, declared, bool(among), False)
@@ -299,15 +316,26 @@ def _sites(
     site_table: "Source | None",
     wrong_codes: float | None,
     prior_median: float | None,
+    prior_upper_quartile: float | None,
 ) -> tuple[Survey, Split]:
     """The last round, and its sites with their sizes."""
     kind, survey = kind_of(study, design), _last_round(study)
-    require_one_site_for_a_guess(survey, prior_median)
     with about_option("site_table"):
         table = SiteTable() if site_table is None else read_site_table(site_table, study)
     rate = None if wrong_codes is None else given_rate(wrong_codes)
-    options = SizeOptions(settings, rate, prior_median, given_size=_given_size(size, survey), diagnostics=False)
+    options = SizeOptions(
+        settings,
+        rate,
+        prior_median,
+        given_size=_given_size(size, survey),
+        diagnostics=False,
+        prior_upper_quartile=prior_upper_quartile,
+    )
+    require_one_site_for_a_guess(survey, options)
     division = split(survey, design_of(survey, kind, settings.n_resamples, settings.seed), options, table.facts)
+    if any(site.facts.counts and not site.design.nominations for site in division.populations):
+        rivals = [network_sizes(site, with_cross_tree=False) for site in division.populations]
+        division = agree(survey, division, rivals, {}).division
     sites = list(map(_with_any_size, division.sites))
     return survey, replace(division, sites=sites, findings=(*division.findings, *table.findings))
 

@@ -15,6 +15,7 @@ from netcrc.survey.columns import Levels, find_grouping, find_heading, find_leve
 from netcrc.survey.domains import Condition, Domain, domain_of_question
 from netcrc.survey.groups import REST
 from netcrc.survey.words import is_no
+from popsize.consensus.claims import METHOD as CONSENSUS
 from popsize.results import Estimate, Finding, InputError, about_option
 
 METHOD = "multiplier"
@@ -132,6 +133,8 @@ def review_multipliers(multipliers: Sequence[Multiplier], recommended: Estimate)
         if estimate.reason:
             message = f"The multiplier {estimate.column} gives no size: {estimate.reason}."
             yield Finding("multiplier_failed", message, severity="note", evidence=about)
+        elif recommended.method == CONSENSUS:  # it is one of them, and has its own finding if they disagree
+            continue
         elif is_below(estimate, recommended):
             yield Finding(
                 "multiplier_disagrees",

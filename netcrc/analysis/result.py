@@ -23,6 +23,7 @@ from netcrc.size.result import Successive
 from netcrc.size.wrong_codes import CodeQuality
 from netcrc.survey.captures import Captures, TableName
 from netcrc.survey.description import Description
+from popsize.consensus.weighing import Weighed
 from popsize.results import Estimate, Finding, plain
 
 FORMAT = 1
@@ -36,6 +37,7 @@ class RoundAnalysis:
     label: str
     participants: int
     recommended: Estimate
+    consensus: Estimate
     share_of_adults: ShareOfAdults | None
     shares: tuple[Share, ...]
     means: tuple[Mean, ...]
@@ -59,6 +61,11 @@ class Analysis(Reportable):
         The size to report.
     why : str
         Where it comes from, in a sentence.
+    consensus : Estimate
+        One size from the lists, the multipliers and successive sampling. Without lists it is the recommended one.
+        With sites it is the sum of theirs.
+    consensus_of : tuple of Estimate
+        Those that were weighed for it, each with its `label` and `weight`.
     findings : tuple of Finding
         What to know before using any of the figures, the warnings first.
     wrong_codes : CodeQuality or None
@@ -72,7 +79,7 @@ class Analysis(Reportable):
     cascade : tuple of Share
         Each step, among those who passed the steps before. Its `overall` is among those who passed the first.
     sites, rounds : tuple of SiteAnalysis, tuple of RoundAnalysis
-        Each with its `label`, and its own `recommended`, `shares`, `means`, `cascade` and `findings`.
+        Each with its `label`, and its own `recommended`, `consensus`, `shares`, `means`, `cascade` and `findings`.
     changes : tuple of Difference
         From each round to the next: the `ratio` of the sizes, and the `difference` in each share and mean.
     share_of_adults : ShareOfAdults or None
@@ -132,6 +139,13 @@ class Analysis(Reportable):
     sites: tuple[SiteAnalysis, ...] = ()
     rounds: tuple[RoundAnalysis, ...] = ()
     changes: tuple[Difference, ...] = ()
+    consensus: Estimate
+    consensus_of: tuple[Weighed, ...] = ()
+
+    @property
+    def _has_consensus(self) -> bool:
+        """Whether anything was weighed, here or in a site."""
+        return bool(self.consensus_of) or any(site.consensus_of for site in self.sites)
 
     def to_dict(self) -> dict[str, Any]:
         document = {"format": FORMAT, **plain(self)}
@@ -168,6 +182,8 @@ class Analysis(Reportable):
         yield from _figure_rows(self)
         yield from (_row("other_share", share) for trait in self.traits for share in trait.other_methods)
         yield from (_row("multiplier", estimate) for estimate in self.multipliers)
+        if self._has_consensus:
+            yield _row("consensus", self.consensus)
         # These have kinds of their own, so that a program which picks the rows of one kind gets the whole study's.
         yield from (row for site in self.sites for row in _site_rows(site, "site"))
         for of_round in self.rounds:
@@ -194,6 +210,7 @@ def _strata_rows(strata: Strata) -> Iterator[Row]:
 def _site_rows(site: SiteAnalysis, kind: str) -> Iterator[Row]:
     rows = [_row(kind, site.recommended), *_figure_rows(site, f"{kind}_")]
     rows += (_row(f"{kind}_multiplier", estimate) for estimate in site.multipliers)
+    rows += [_row(f"{kind}_consensus", site.consensus)] if site.consensus_of else []
     rows += (_difference_row(f"{kind}_change", change) for change in site.changes)
     return (row | {"site": site.label} for row in rows)
 

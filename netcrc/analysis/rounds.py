@@ -13,6 +13,7 @@ from netcrc.descriptive.result import Share
 from netcrc.size.methods import GIVEN
 from netcrc.survey import Survey, of_parts
 from netcrc.survey.groups import REST
+from popsize.consensus.claims import METHOD as CONSENSUS
 from popsize.results import Finding, warnings_first
 
 
@@ -62,7 +63,7 @@ def _worth_repeating(findings: Sequence[Finding], said: set[str]) -> Iterator[Fi
 
 
 def _round(label: str, analysis: Analysis) -> RoundAnalysis:
-    names_of_fields = ("recommended", "share_of_adults", "shares", "means", "cascade", "sites", "findings")
+    names_of_fields = ("recommended", "consensus", "share_of_adults", "shares", "means", "cascade", "sites", "findings")
     figures = {name: getattr(analysis, name) for name in names_of_fields}
     return RoundAnalysis(label=label, participants=analysis.survey.participants, **figures)
 
@@ -73,6 +74,8 @@ def _changes(
     before, after = first.recommended, second.recommended
     if before.method == after.method == GIVEN and before.size == after.size:
         yield Difference(from_=labels[0], to=labels[1], reason="one size was given for both rounds")
+    elif before.size and after.size and _by_consensus(first) != _by_consensus(second):
+        yield Difference(from_=labels[0], to=labels[1], reason="only one round's size rests on multipliers")
     else:
         yield size_ratio(labels, before, after)
     found: dict[Difference, None] = {}  # a trait may also be the first step of the cascade
@@ -83,6 +86,13 @@ def _changes(
             if _name(figure) in by_name and REST not in _name(figure):
                 found[difference(labels, by_name[_name(figure)], figure)] = None
     yield from found
+
+
+def _by_consensus(of: Analysis | SiteAnalysis) -> dict[str, bool]:
+    """For each site, whether its size is a consensus. A change of method would pass for a change in size."""
+    sites = of.sites if isinstance(of, Analysis) else ()
+    sizes = {site.label: site.recommended for site in sites} or {"": of.recommended}
+    return {label: size.method == CONSENSUS for label, size in sizes.items()}
 
 
 def _name(figure: Share | Mean) -> tuple[str, str | None]:

@@ -1,4 +1,4 @@
-"""The steps of an analysis, in order. For each round: split into sites, sizes, descriptions, sums. Then the changes."""
+"""An analysis, step by step. For each round: split into sites, sizes, consensus, descriptions. Then the changes."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TypeVar
 
+from netcrc.analysis.consensus import agree
 from netcrc.analysis.descriptions import describe, without_small_cells
 from netcrc.analysis.groups import Strata, stratify
 from netcrc.analysis.multipliers import multiplier, review_multipliers
@@ -86,6 +87,7 @@ def analyse(
     count_unanswered: bool = False,
     wrong_codes: float | None = None,
     prior_median: float | None = None,
+    prior_upper_quartile: float | None = None,
     degree_weights: DegreeWeights = "successive",
     confidence_level: float | None = 0.95,
     details: bool = True,
@@ -116,11 +118,12 @@ def analyse(
         "25 to 34" and "35 and over".
     site_table : path or pandas.DataFrame, optional
         For a survey that was read with `site`: a row for each `site`, with any of `size`, `lower`, `upper`,
-        `prior_median` and `adults`, and a column of counts for each multiplier.
+        `prior_median`, `prior_upper_quartile` and `adults`, and a column of counts for each multiplier.
     adults : float, optional
         The size is also given as a share of so many.
     multipliers : dict, optional
         From a column of yes and no to the known count of those who would say yes, as in ``{"clinic": 300}``.
+        They enter the `consensus`, which is the recommended size of a survey without lists.
     count_unanswered : bool, default False
         Whether blank, "don't know" and "refused" count as levels. By default they are left out of the denominator.
     wrong_codes : float, optional
@@ -128,6 +131,8 @@ def analyse(
         question, or is inferred from the lists. Of the sizes, only the recommended one allows for it.
     prior_median : float, optional
         A guess at the size, which the successive sampling estimate needs.
+    prior_upper_quartile : float, optional
+        The size that you think has one chance in four of being exceeded. By default up to 2.4 times `prior_median`.
     degree_weights : {"successive", "inverse_degree"}, default "successive"
         The weights of the cross-tree estimates under RDS.
     confidence_level : float or None, default 0.95
@@ -164,7 +169,7 @@ def analyse(
     task = _Task(
         kind=kind,
         declared=design,
-        options=SizeOptions(settings, rate, prior_median, degree_weights),
+        options=SizeOptions(settings, rate, prior_median, degree_weights, prior_upper_quartile=prior_upper_quartile),
         request=checked_request(study, traits, means, among, cascade, count_unanswered, list(bands or ())),
         by=listed(by),
         counts=_mapping(multipliers, "multipliers", '{"clinic": 300}'),
@@ -194,12 +199,18 @@ def _analyse_round(survey: Survey, task: _Task) -> Analysis:
 
     # Split into sites, each with its design and its size, and sum the sizes.
     division = split(survey, design, options, task.site_table.facts, by, groups)
-    populations, sites, best = division.populations, division.sites, division.size.estimate
     with_cross_tree = task.details or bool(task.counts)  # the first page sets multipliers beside them
-    rivals = {site: network_sizes(site, with_cross_tree) for site in populations}
+    by_network = [network_sizes(site, with_cross_tree) for site in division.populations]
+
+    # Weigh each site's estimates. Where it has no lists, their consensus is its size from here on.
+    agreed = agree(survey, division, by_network, task.counts)
+    division = agreed.division
+    populations, sites, best = division.populations, division.sites, division.size.estimate
+    rivals = dict(zip(populations, by_network, strict=True))
 
     # Describe each site, and then all of them by their sizes.
-    by_site = tuple(analyse_site(survey, site, questions, rivals[site]) for site in sites if "site" in survey.columns)
+    declared = zip(populations, agreed.by_site, strict=True) if "site" in survey.columns else ()
+    by_site = tuple(analyse_site(survey, site, questions, rivals[site], consensus) for site, consensus in declared)
     overall = describe(sites, questions, level)
     strata: Strata | None = None
     about_strata: tuple[Finding, ...] = ()
@@ -236,6 +247,8 @@ def _analyse_round(survey: Survey, task: _Task) -> Analysis:
         survey=description.describe(survey, design.kind, design.matches),
         recommended=best,
         why=division.size.why,
+        consensus=agreed.overall.size.estimate,
+        consensus_of=agreed.overall.weighed,
         share_of_adults=share_of_adults(best, adults),
         wrong_codes=overall_wrong_codes(survey, rivals),
         sites=by_site,
@@ -263,6 +276,7 @@ def _analyse_round(survey: Survey, task: _Task) -> Analysis:
             "version": __version__,
             **vars(settings),
             "prior_median": network[-1].posterior and network[-1].posterior.prior_median,
+            "prior_upper_quartile": populations[0].options.prior_upper_quartile if len(populations) == 1 else None,
             "degree_weights": options.degree_weights,
             "collision_rate": survey.collision_rate,
             "source": survey.source,
@@ -289,7 +303,7 @@ def _check(study: Survey, task: _Task) -> None:
         raise InputError(
             "--among is the denominator of shares and means.\nAdd --trait, --mean or --cascade.", option="among"
         )
-    require_one_site_for_a_guess(study, task.options.prior_median)
+    require_one_site_for_a_guess(study, task.options)
     has_guess = (task.options.prior_median is not None and task.kind == "rds") or task.site_table.facts
     if study.columns and "nominee" not in study.columns and not (has_guess or task.about_shares):
         raise InputError(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from netcrc.analysis.consensus import Consensus
 from netcrc.analysis.descriptions import Step, describe, without_small_cells
 from netcrc.analysis.multipliers import Multiplier, is_below, multiplier, review_multipliers, total_multiplier
 from netcrc.analysis.questions import Questions
@@ -16,6 +17,7 @@ from netcrc.size.result import Size
 from netcrc.size.wrong_codes import CodeQuality
 from netcrc.survey import Survey
 from netcrc.weighting.design import review_degrees
+from popsize.consensus.weighing import Weighed
 from popsize.results import Estimate, Finding, counted, warnings_first
 
 _NO_SIZE = Finding(
@@ -44,6 +46,8 @@ class SiteAnalysis:
     participants: int
     recommended: Estimate
     why: str
+    consensus: Estimate
+    consensus_of: tuple[Weighed, ...]
     share_of_adults: ShareOfAdults | None
     shares: tuple[Share, ...]
     means: tuple[Mean, ...]
@@ -55,7 +59,9 @@ class SiteAnalysis:
     changes: tuple[Difference, ...] = ()
 
 
-def analyse_site(survey: Survey, site: Site, questions: Questions, rivals: Sequence[Size]) -> SiteAnalysis:
+def analyse_site(
+    survey: Survey, site: Site, questions: Questions, rivals: Sequence[Size], consensus: Consensus
+) -> SiteAnalysis:
     """`survey` is the whole one, which has the columns. `rivals` begin with the site's calibrated size."""
     level, best = site.options.settings.confidence_level, site.size.estimate
     figures = without_small_cells(describe([site], questions, level))
@@ -66,6 +72,8 @@ def analyse_site(survey: Survey, site: Site, questions: Questions, rivals: Seque
         participants=site.design.participants,
         recommended=best,
         why=site.size.why,
+        consensus=consensus.size.estimate,
+        consensus_of=consensus.weighed,
         share_of_adults=share_of_adults(best, site.facts.adults),
         shares=tuple(replace(share, weights=None) for share in figures.shares),
         means=figures.means,
@@ -134,7 +142,7 @@ def _review_total(sites: Sequence[Site], has_total: bool) -> Iterator[Finding]:
     sized = [site for site in sites if site.size.estimate.size is not None]
     if len(sites) == 1 or len(sized) == len(sites):
         return
-    advice = "Give each site's size, or a guess at it, in a --site-table."
+    advice = "Give each site's size, a multiplier's count or a guess at the size, in a --site-table."
     lacking = [(site.label, site.size.estimate.reason) for site in sites if site not in sized]
     yield from labelled(
         (label, [Finding("site_without_size", f"no size, as {reason}.", advice, "warning" if sized else "note")])

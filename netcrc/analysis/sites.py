@@ -20,7 +20,7 @@ from popsize.results import Estimate, Finding, InputError
 SUM = "sum_of_sites"  # the method of a sum of sizes that were not all made in one way
 _MOST_NAMED = 4
 _NOT_SEPARATE = "no recruitment joins these groups and names do, so the survey cannot tell how large each is"
-_NO_GUESS = "it has no lists, and no size or prior_median of its own (from --site-table, with --site)"
+_NO_GUESS = "it has no lists, and no size, prior_median or multiplier of its own (from --site-table, with --site)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ def split(
 
 def _found_site(survey: Survey, design: Design, options: SizeOptions, groups: Grouping, members: Bools) -> Site:
     label = " and ".join(groups.labels[group] for group in np.unique(groups.members[members]))
-    without_guess = replace(options, prior_median=None)  # a guess at the size is one for the whole population
+    without_guess = replace(options, prior_median=None, prior_upper_quartile=None)  # it is of the whole population
     return _site(label, members, subset(survey, members), design, without_guess, None)
 
 
@@ -110,7 +110,10 @@ def _site(
     facts = facts or SiteFacts()
     design = design_of(part, whole.kind, whole.n_resamples, whole.seed)
     options = replace(
-        options, given_size=facts.size or options.given_size, prior_median=facts.prior_median or options.prior_median
+        options,
+        given_size=facts.size or options.given_size,
+        prior_median=facts.prior_median or options.prior_median,
+        prior_upper_quartile=facts.prior_upper_quartile or options.prior_upper_quartile,
     )
     site = _estimated(label, members, part, design, options, facts)
     if members.all() or facts.size:
@@ -145,13 +148,14 @@ def _undeclared(survey: Survey, sites: Sequence[Site]) -> Iterator[Finding]:
     return undeclared_sites(survey, ((site.members, site.design) for site in sites))
 
 
-def require_one_site_for_a_guess(study: Survey, prior_median: float | None) -> None:
-    if prior_median is not None and len({part.site for part in study.parts}) > 1:
-        raise InputError(
-            "A prior median is a guess at one population, and this survey has several sites.\n"
-            "Give each site its own, in the column prior_median of a --site-table.",
-            option="prior_median",
-        )
+def require_one_site_for_a_guess(study: Survey, options: SizeOptions) -> None:
+    for option in ("prior_median", "prior_upper_quartile"):
+        if getattr(options, option) is not None and len({part.site for part in study.parts}) > 1:
+            raise InputError(
+                f"A {option.replace('_', ' ')} is a guess at one population, and this survey has several sites.\n"
+                f"Give each site its own, in the column {option} of a --site-table.",
+                option=option,
+            )
 
 
 def total_size(sites: Sequence[Site], confidence_level: float | None) -> Size:

@@ -10,6 +10,7 @@ import numpy as np
 from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.sources import Source, load
 from netcrc.reading.cells.words import MISSING, number, simplify, unpadded
+from netcrc.size.successive import QUARTILE_CURE, is_upper_quartile
 from netcrc.survey import Survey, round_labels
 from netcrc.survey.columns import find_heading
 from netcrc.survey.groups import Grouping
@@ -18,7 +19,7 @@ from popsize.arrays import Floats
 from popsize.distribution import LARGEST_SIZE, SizeDistribution
 from popsize.results import Finding, InputError
 
-_FIGURES = ("size", "lower", "upper", "prior_median", "adults")
+_FIGURES = ("size", "lower", "upper", "prior_median", "prior_upper_quartile", "adults")
 _LEVEL = 0.95  # of `lower` and `upper`
 
 
@@ -30,6 +31,7 @@ class SiteFacts:
     prior_median: float | None = None
     adults: float | None = None
     counts: Mapping[str, float] = field(default_factory=dict)
+    prior_upper_quartile: float | None = None
 
 
 @dataclass(frozen=True)
@@ -72,10 +74,14 @@ def read_site_table(source: Source, study: Survey) -> SiteTable:
             too_few = figures.get(name, math.inf) < participants + (name == "prior_median")
             cure = f"{part.site} has {participants:,} participants, so give more than that."
             sheet.refuse(is_its_row & too_few, "this is too few.", cure, columns.get(name))
+        median, quartile = figures.get("prior_median"), figures.get("prior_upper_quartile")
+        if quartile and not (median and is_upper_quartile(quartile, median)):
+            fault = "this does not fit the row's prior_median." if median else "the row has no prior_median."
+            raise sheet.error(is_its_row, fault, QUARTILE_CURE, columns["prior_upper_quartile"])
         has_counts = "round" in keys or part.round == last_round
         its_counts = {name: float(values[row]) for name, values in counts.items() if has_counts and values[row] > 0}
         size = _size(figures, participants)
-        facts[part.site, part.round] = SiteFacts(size, figures.get("prior_median"), figures.get("adults"), its_counts)
+        facts[part.site, part.round] = SiteFacts(size, median, figures.get("adults"), its_counts, quartile)
     idle_rows = (sheet.row(row) for row in range(len(sheet.rows)) if row not in used_rows)
     idle = [" in ".join(repr(cells[columns[role]]) for role in keys) for cells in idle_rows]
     return SiteTable(facts, _review(list(dict.fromkeys(lacking)), idle, unused))

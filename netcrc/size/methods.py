@@ -105,6 +105,13 @@ _NO_NAMES = Finding(
 )
 
 
+def label_in_consensus(method: str, column: str = "") -> str:
+    """What a survey's estimate is called beside others. A multiplier has a `column`."""
+    if column:
+        return f"Multiplier {column}"
+    return "Lists" if method == calibrated.METHOD else SIZE_METHODS[method].title
+
+
 def size_by(method: str, survey: Survey, design: Design, options: SizeOptions) -> Size:
     """`method` is "recommended", or one of the table. Where there is no size, the estimate says why."""
     choose("method", method, ["recommended", *SIZE_METHODS], option="method")

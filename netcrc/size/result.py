@@ -24,6 +24,7 @@ class SizeOptions:
     family: str | None = None
     given_size: SizeDistribution | None = None
     diagnostics: bool = True
+    prior_upper_quartile: float | None = None
 
     def __post_init__(self) -> None:
         choose("kind of degree weights", self.degree_weights, get_args(DegreeWeights), option="degree_weights")

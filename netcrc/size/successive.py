@@ -5,12 +5,13 @@ mix, and the effective number of draws is the check of convergence.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
-from scipy.special import gammaln, logsumexp, ndtr
+from scipy.special import betainc, betaincinv, btdtrib, gammaln, logsumexp, ndtr
 
 from netcrc.size.result import Size, SizeOptions, Successive
 from netcrc.survey import Survey
@@ -23,6 +24,12 @@ from popsize.results import Estimate, Finding, InputError, NotEstimable, counted
 METHOD = "successive_sampling"
 _SHARES = np.linspace(0.025, 0.975, 39)
 _LARGEST_PRIOR = 10**9
+_LARGEST_DRAW = 10**12  # beyond it, rounding swamps the likelihood
+_QUARTILE_RATIOS = (1.05, 10)  # the least and the most that a prior's upper quartile may be, in medians
+QUARTILE_CURE = (
+    "Give the size that you think has one chance in four of being exceeded: "
+    f"from {_QUARTILE_RATIOS[0]} to {_QUARTILE_RATIOS[1]} times the prior median."
+)
 LARGEST_DEGREE = 150
 EFFECTIVE_DRAWS = 1000
 # Normal priors, as mean and standard deviation, on log(mean degree - 1) and on the log of the
@@ -38,18 +45,32 @@ _EVEN_BATCHES = 2  # the proposal has settled once so many of its batches needed
 
 @dataclass(frozen=True)
 class SizePrior:
-    """The sample fraction is Beta(1, b), with b set by the median size."""
+    """The sample fraction is Beta(1, b), with b set by the median size. With an upper quartile it is Beta(a, b)."""
 
     participants: int
     median: float
+    upper_quartile: float | None = None
 
     @property
     def shape(self) -> float:
         return math.log(0.5) / math.log1p(-self.participants / self.median)
 
+    @cached_property
+    def shapes(self) -> tuple[float, float]:
+        """a and b. The larger a is, the shorter is the tail of large sizes."""
+        from scipy.optimize import brentq
+
+        assert self.upper_quartile is not None
+        at_median, at_quartile = self.participants / self.median, self.participants / self.upper_quartile
+        a = brentq(lambda a: betainc(a, btdtrib(a, 0.5, at_median), at_quartile) - 0.25, 0.05, 1000)
+        return a, float(btdtrib(a, 0.5, at_median))
+
     def quantile(self, share: Floats) -> Floats:
-        log_share = np.log(np.clip(share, 1e-300, 1 - 1e-9))
-        sample_fraction = -np.expm1(log_share / self.shape)
+        share = np.clip(share, 1e-300, 1 - 1e-9)
+        if self.upper_quartile is None:
+            sample_fraction = -np.expm1(np.log(share) / self.shape)
+        else:
+            sample_fraction = np.maximum(betaincinv(*self.shapes, 1 - share), self.participants / _LARGEST_DRAW)
         size = self.participants / sample_fraction
         return np.maximum(np.ceil(size), self.participants + 1)
 
@@ -238,6 +259,7 @@ def successive_size(survey: Survey, design: Design, options: SizeOptions) -> Siz
             f"{counted(participants, 'participant')}, and at most {_LARGEST_PRIOR:,}.",
             option="prior_median",
         )
+    _check_quartile(prior_median, options.prior_upper_quartile)
     if design.kind != "rds":
         raise NotEstimable("it needs a respondent-driven sample")
     if not design.has_degrees:
@@ -246,7 +268,7 @@ def successive_size(survey: Survey, design: Design, options: SizeOptions) -> Siz
         raise NotEstimable("it needs a guess at the size, given by --prior-median")
 
     degrees = np.clip(np.rint(design.degree), 1, LARGEST_DEGREE).astype(np.int64)
-    prior = SizePrior(participants, float(prior_median))
+    prior = SizePrior(participants, float(prior_median), options.prior_upper_quartile)
     draws = posterior(degrees[design.order], prior, np.random.default_rng(options.settings.seed))
     changed_degrees = int((degrees != design.degree).sum())
     shown = Successive(
@@ -262,6 +284,25 @@ def successive_size(survey: Survey, design: Design, options: SizeOptions) -> Siz
     lower, median, upper = np.quantile(shown.posterior, [0, 0.5, 1]).tolist()
     distribution = SizeDistribution.between(lower, median, upper, 0.95, participants)
     return Size(estimate=shown.estimate, distribution=distribution, findings=shown.findings, posterior=shown)
+
+
+def _check_quartile(median: float | None, quartile: float | None) -> None:
+    if quartile is None:
+        return
+    if median is None:
+        raise InputError("A prior's upper quartile needs its median.\nAdd --prior-median.", option="prior_median")
+    if not (isinstance(quartile, Real) and is_upper_quartile(float(quartile), median)):
+        message = f"The prior's upper quartile is {quartile}, and its median {median:g}.\n{QUARTILE_CURE}"
+        raise InputError(message, option="prior_upper_quartile")
+
+
+def is_upper_quartile(quartile: float, median: float) -> bool:
+    return _QUARTILE_RATIOS[0] <= quartile / median <= _QUARTILE_RATIOS[1]
+
+
+def is_evidence(finding_codes: Iterable[str]) -> bool:
+    """Whether an estimate with these findings comes from the degrees, and not from the guess or from chance."""
+    return {"follows_prior", "not_converged"}.isdisjoint(finding_codes)
 
 
 def _estimate(draws: Posterior, settings: Settings) -> Estimate:

@@ -11,15 +11,19 @@ from popsize.results import Estimate, InputError
 
 METHOD = "consensus"
 # The intervals of these were made to hold where their model is wrong. Any other method's is of chance alone.
-ALLOW_FOR_MODEL = frozenset({"calibrated_overlap", "mixtures", "structures", METHOD})
+ALLOW_FOR_MODEL = frozenset({"calibrated_overlap", "mixtures", "recommended", METHOD})
 _NEEDED = ("size", "lower", "upper")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
-    """An estimate with its limits at `level`. Those with one `survey` share errors. `confidence` is the user's."""
+    """An estimate with its limits at `level`. Those with one `survey` share errors. `confidence` is the user's.
+
+    `seen` people are in the data that it was made from.
+    """
 
     label: str
+    method: str
     size: float
     lower: float
     upper: float
@@ -27,21 +31,24 @@ class Claim:
     confidence: float = 1.0
     survey: str | None = None
     allows_for_model: bool = False
+    seen: float = 1
 
     @classmethod
-    def of(cls, estimate: Estimate, label: str, survey: str | None = None) -> "Claim":
+    def of(cls, estimate: Estimate, label: str, survey: str | None = None, seen: float = 1) -> "Claim":
         """Of an estimate in which `fault_of` finds nothing."""
         assert estimate.size is not None
         assert estimate.lower is not None
         assert estimate.upper is not None
         return cls(
             label=label,
+            method=estimate.method,
             size=estimate.size,
             lower=estimate.lower,
             upper=estimate.upper,
             level=estimate.confidence_level or 0.95,
             survey=survey,
             allows_for_model=estimate.method in ALLOW_FOR_MODEL,
+            seen=seen,
         )
 
 
@@ -81,7 +88,9 @@ def claims_in(estimates: Any) -> list[Claim]:
         message = "There are no estimates.\nGive a DataFrame with a row for each, and method, size, lower and upper."
         raise InputError(message, option="estimates")
     if len({row.get("site") for row in rows}) > 1:
-        message = "The estimates are of several sites.\nCombine each site's by themselves, or use netcrc.combine."
+        message = (
+            "The estimates are of several sites.\nCombine each site's by themselves, or use netcrc.analyse_estimates."
+        )
         raise InputError(message, option="estimates")
     return [claim_in(row, f"Row {number}") for number, row in enumerate(rows, 1)]
 
@@ -107,6 +116,7 @@ def claim_in(row: Mapping[str, Any], place: str) -> Claim:
         raise InputError(f"{name} {fault[0]}.\n{fault[1]}", option="estimates")
     return Claim(
         label=method or place,
+        method=method,
         size=float(given["size"]),
         lower=float(given["lower"]),
         upper=float(given["upper"]),

@@ -20,19 +20,31 @@ _REACH = 300  # on the log scale: the Triangulator's tails are as long as Cauchy
 _FINEST = 1e-4
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Weighed(Estimate):
+    """One of the estimates in a consensus. Its `weight` is its share of the say, from 0 to 1."""
+
+    label: str
+    weight: float
+    confidence: float
+    survey: str | None
+    allows_for_model: bool
+
+
 @dataclass(frozen=True)
 class Agreement:
-    """`weights` are in the order of the claims. What they lack of 1 is the prior's."""
+    """`weighed` is in the order of the claims. What their weights lack of 1 is the prior's."""
 
     estimate: Estimate
     distribution: SizeDistribution
-    weights: tuple[float, ...]
+    weighed: tuple[Weighed, ...]
 
 
 def weigh(claims: Sequence[Claim], method: str, beliefs: Beliefs, level: float | None) -> Agreement:
     choose("method", method, MODELS, option="method")
     # In one order whatever they came in, so that not even the rounding depends on it.
-    places = sorted((place for place, claim in enumerate(claims) if claim.confidence), key=lambda at: repr(claims[at]))
+    places = [place for place, claim in enumerate(claims) if claim.confidence]
+    places.sort(key=lambda place: (claims[place].size, repr(claims[place])))
     if not places:
         raise InputError("Every estimate has the confidence 0.\nGive at least one of them more.", option="estimates")
     used = [claims[place] for place in places]
@@ -43,8 +55,10 @@ def weigh(claims: Sequence[Claim], method: str, beliefs: Beliefs, level: float |
     of_size = density.sum(axis=0)
     cumulative = np.append(0, np.cumsum(np.diff(log_size) * (of_size[1:] + of_size[:-1])))
     shares = np.array([0.025, 0.5, 0.975, (1 - (level or 0)) / 2, (1 + (level or 0)) / 2])
-    least = max(beliefs.floor or 1, 1)
-    sizes = np.maximum(np.exp(np.interp(shares * cumulative[-1], cumulative, log_size)), least)
+    sizes = np.exp(np.interp(shares * cumulative[-1], cumulative, log_size))
+    # An estimate has used the people whom it saw already, so they only bound the result, and do not push it up.
+    least = max(beliefs.floor or 1, *(claim.seen for claim in used))
+    sizes = np.maximum(sizes * np.where(shares > 0.5, max(least / sizes[1], 1), 1), least)
     low, size, high, lower, upper = np.where(sizes > LARGEST_SIZE, math.inf, sizes).tolist()
 
     mass = density * np.gradient(log_size)
@@ -58,8 +72,13 @@ def weigh(claims: Sequence[Claim], method: str, beliefs: Beliefs, level: float |
     return Agreement(
         replace(estimate, findings=tuple(_review(used, method, least))),
         SizeDistribution.between(low, size, high, 0.95, least),
-        tuple(weights.tolist()),
+        tuple(map(_weighed, claims, weights.tolist())),
     )
+
+
+def _weighed(claim: Claim, weight: float) -> Weighed:
+    same = {name: value for name, value in vars(claim).items() if name not in ("level", "seen")}
+    return Weighed(**same, family=None, confidence_level=claim.level, weight=weight)
 
 
 def _nodes(claims: Sequence[Claim], beliefs: Beliefs) -> Floats:
@@ -91,9 +110,9 @@ def _review(claims: Sequence[Claim], method: str, floor: float) -> Iterator[Find
     if too_low := [claim.label for claim in claims if claim.size < floor]:
         yield Finding(
             "below_floor",
-            f"{counted(len(too_low), 'estimate is', 'estimates are')} below the floor of {floor:,.0f}: "
+            f"{counted(len(too_low), 'estimate is', 'estimates are')} below the {floor:,.0f} people known to exist: "
             f"{', '.join(too_low)}.",
-            "Check that the floor counts each person once, and only members of this population.",
+            "Check that this number counts each person once, and only members of this population.",
         )
     if len(claims) == 1:
         is_widened = method != TRIANGULATOR and not claims[0].allows_for_model

@@ -30,7 +30,7 @@ def width(estimate):
 
 
 def weights(estimates, **beliefs):
-    return weigh(claims_in(estimates), "recommended", Beliefs(**beliefs), 0.95).weights
+    return [one.weight for one in weigh(claims_in(estimates), "recommended", Beliefs(**beliefs), 0.95).weighed]
 
 
 MANUAL = table((2000, 1000, 3000), (2500, 1500, 3500), (1000, 250, 2500), confidence=[0.9, 0.7, 0.2])

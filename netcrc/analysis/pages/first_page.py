@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from netcrc.analysis.pages.consensus import consensus_sentence, consensus_tables, is_by_consensus
 from netcrc.analysis.pages.tables import (
     adults_text,
     cascade_blocks,
@@ -21,6 +22,7 @@ from netcrc.analysis.result import Analysis
 from netcrc.descriptive.means import Mean, number_text
 from netcrc.descriptive.result import Share, among_text
 from netcrc.report.blocks import size_text
+from netcrc.report.consensus import CONSENSUS_METHOD, SHARED_BIAS
 from netcrc.report.page import Block, Page, Plots, Risk, Section
 from netcrc.report.size import size_headline, size_plot, size_statement
 from netcrc.size import successive
@@ -62,7 +64,7 @@ def is_about_size(analysis: Analysis) -> bool:
 
 
 def _page_without_size(analysis: Analysis) -> Page:
-    """It leads with the first share or mean, or else with the first multiplier."""
+    """It leads with the first share or mean, or else with why the multipliers give no size."""
     survey, leading = analysis.survey, _leading_figure(analysis)
     if isinstance(leading, Mean):
         title, answer = f"Mean {leading.trait}", str(leading)
@@ -71,9 +73,7 @@ def _page_without_size(analysis: Analysis) -> Page:
         title, answer = f"Share with {leading.trait} = {leading.level}", str(leading)
         headline = _no_headline(analysis) if leading.share is None else f"About {percent(leading.share)}%"
     elif analysis.multipliers:
-        estimate = analysis.multipliers[0]
-        title, answer = f"Population size by the multiplier {estimate.column}", str(estimate)
-        headline = size_headline(estimate, survey.participants)
+        title, answer, headline = "Population size", str(analysis.recommended), "No estimate"
     else:
         title, answer, headline = "Shares", "no estimate: nobody gave an answer", "No estimate"
     if leading and not leading.reason:
@@ -155,6 +155,7 @@ def _summary(analysis: Analysis) -> Iterator[str]:
         rate = f" {rate_sentence(analysis.wrong_codes)}" if analysis.wrong_codes else ""
         yield f"It rests on {counted(survey.matches, 'match', 'matches')}.{rate}"
     yield " ".join([analysis.why, *_scope(analysis)])
+    yield from consensus_sentence(analysis)
     if analysis.piatek.size is not None and len(analysis.sites) < 2:
         yield f"For comparison, the rule of Piatek and Böhning gives {size_text(analysis.piatek)}."
     if from_degrees and from_degrees.estimate != analysis.recommended:
@@ -202,6 +203,11 @@ def _background(analysis: Analysis) -> str:
     """What the number rests on."""
     survey = analysis.survey
     interviewed = f"The survey interviewed {counted(survey.participants, 'person', 'people')}"
+    if is_by_consensus(analysis) and not _rests_on_names(analysis):
+        return (
+            f"{interviewed}, and asked whether they had used a service or been given an object. A multiplier divides "
+            "the known number of such people by their share of the population."
+        )
     if not _rests_on_names(analysis):
         return f"{interviewed}, and asked how many other members of the population they know."
     return (
@@ -222,6 +228,10 @@ def _risks(analysis: Analysis) -> Iterator[Risk]:
         yield Risk("Arrivals, departures and named people who are not members also add to the count.", "too high")
     if SIZE_METHODS[successive.METHOD] in size_methods(analysis):
         yield Risk("The estimate leans on the prior guess, and on how well people count their ties.", "either way")
+    if is_by_consensus(analysis):
+        yield Risk("Users of a service may be likelier to take part in the survey.", "too low")
+        yield Risk("A multiplier's count may hold repeat visits, or people from outside the population.", "too high")
+        yield SHARED_BIAS
     if SIZE_METHODS[GIVEN] in size_methods(analysis):
         yield Risk(
             "A size that was given is taken as it is, and so are the numbers of people that follow.", "either way"
@@ -244,9 +254,12 @@ def methods(analysis: Analysis) -> str:
         verb = "sought" if best.size is None else "estimated"
         of_sizes = size_methods(analysis)
         subject = "Each site's size was" if len(analysis.sites) > 1 else "The size was"
-        if len(of_sizes) > 1:
+        if len(of_sizes) + is_by_consensus(analysis) > 1:
             subject = "Some sites' sizes were"
         sentences += (f"{subject} {verb} {method.sentence}" for method in of_sizes)
+        if is_by_consensus(analysis):
+            sentences.append(f"{subject} {verb} from multipliers, in a consensus with any other estimate.")
+        sentences += [CONSENSUS_METHOD] * analysis._has_consensus
     if analysis.shares or analysis.cascade or analysis.means or analysis.multipliers or analysis.strata:
         by_trees = "Shares use netcrc's weights, with a calibrated tree bootstrap for their intervals."
         sentences.append(by_trees if analysis.recruitment else "Shares have Wilson's intervals.")
@@ -265,6 +278,7 @@ def _tables(analysis: Analysis) -> Iterator[Section]:
         "Shares": [shares_table(analysis)] if shown_shares(analysis, analysis) else (),
         "Means": [means_table(analysis.means)] if analysis.means else (),
         "Multipliers": multiplier_blocks(analysis) if analysis.multipliers else (),
+        "The consensus": consensus_tables(analysis),
         "In each site": by_site,
         "In each group": group_tables(analysis, strata) if strata else (),
         "Rounds": round_tables(analysis) if len(analysis.rounds) > 1 else (),

@@ -1,22 +1,20 @@
 """The plots of an analysis. Each draws on the matplotlib axes that it is given."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netcrc.analysis.descriptions import Step
-from netcrc.analysis.multipliers import Multiplier
 from netcrc.analysis.rivals import Part
 from netcrc.descriptive.recruitment import Course
 from netcrc.descriptive.result import Share
+from netcrc.report.consensus import shortened, size_limits
 from netcrc.size.result import Successive
 from netcrc.survey import SEED, trace_recruitment
 from netcrc.survey.columns import LEFT_OUT
 from popsize.arrays import Floats, Ints
 from popsize.plots import GREY, LIGHT_GREY, STYLES, size_scale
-from popsize.results import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,14 +23,7 @@ _REACH = 4  # times the final estimate; what lies further off runs out of the pl
 _LEVEL_STYLES = (*STYLES, ("#cc79a7", "D"), ("#e69f00", "v"), ("#56b4e9", "P"))
 MOST_COLOURS = len(_LEVEL_STYLES)
 _CASCADE_COLOURS = ("#2b7bb0", "#a9cfe8")
-_LONGEST_LABEL = 28
 FEWEST_SHUFFLED = 10
-
-
-def _size_limits(estimates: Sequence[Estimate]) -> Floats:
-    """A row of size, lower and upper limit for each. A missing limit is the size, and a missing size is NaN."""
-    rows = [(estimate.size, estimate.lower or estimate.size, estimate.upper or estimate.size) for estimate in estimates]
-    return np.array(rows, dtype=np.float64)
 
 
 def plot_progress(parts: Sequence[Part], size: float, ax: "Axes") -> None:
@@ -49,7 +40,7 @@ def plot_without_trees(parts: Sequence[Part], size: float, ax: "Axes") -> None:
 
 def _plot_parts(x: Sequence[int], parts: Sequence[Part], size: float, ax: "Axes", line: str) -> None:
     colour, marker = STYLES[0]
-    sizes, lower, upper = _size_limits([part.estimate for part in parts]).T
+    sizes, lower, upper = size_limits([part.estimate for part in parts]).T
     bottom = max(np.nanmin([*lower, size]), size / _REACH) / 1.1
     top = min(np.nanmax([*upper, size]), size * _REACH) * 1.1
     ax.vlines(x, lower, np.minimum(upper, top), color=colour, linewidth=1)
@@ -68,38 +59,20 @@ def plot_posterior(successive: Successive, ax: "Axes") -> None:
     ax.legend(frameon=False, loc="lower right")
 
 
-def plot_sizes(named: Sequence[tuple[str, Estimate]], recommended: float | None, ax: "Axes") -> None:
-    """A forest plot. An arrow marks an interval with no upper limit."""
-    limits = _size_limits([estimate for _, estimate in named])
-    left, right = limits.min() / 1.15, limits[np.isfinite(limits)].max() * 1.15
-    for row, ((_, estimate), (size, lower, upper)) in enumerate(zip(named, limits, strict=True)):
-        colour, marker = STYLES[isinstance(estimate, Multiplier)]
-        ax.hlines(row, lower, min(upper, right), color=colour, linewidth=1.2)
-        ax.plot(size, row, marker, color=colour, markersize=5)
-        if upper == math.inf:
-            ax.plot(right, row, ">", color=colour, markersize=4, clip_on=False)
-    if recommended is not None:
-        ax.axvline(recommended, color="black", linestyle="--", linewidth=0.8)
-    ax.set(xscale="log", xlim=(left, right), ylim=(len(named) - 0.5, -0.5), xlabel="Population size (log scale)")
-    ax.set_yticks(range(len(named)), [_shortened(name) for name, _ in named])
-    ax.tick_params(axis="y", length=0)
-    size_scale(ax.xaxis, left, right)
-
-
 def plot_cascade(steps: Sequence[Step], first: str, ax: "Axes") -> None:
     """For each step after the `first`, a bar for its conditional share and one for its overall share."""
     from matplotlib.ticker import PercentFormatter
 
     conditional: Sequence[Share] = steps
     overall = [step.overall or step for step in steps]
-    series = (("Of the step before", conditional, -0.2), (f"Of all with {_shortened(first)}", overall, 0.2))
+    series = (("Of the step before", conditional, -0.2), (f"Of all with {shortened(first)}", overall, 0.2))
     for (name, shares, shift), colour in zip(series, _CASCADE_COLOURS, strict=True):
         place, heights = np.arange(len(shares)) + shift, [share.share or 0 for share in shares]
         ax.bar(place, heights, 0.38, color=colour, label=name)
         for x, height, share in zip(place, heights, shares, strict=True):
             ax.vlines(x, share.lower or height, share.upper or height, color="black", linewidth=1)
             ax.text(x, (share.upper or height) + 0.02, f"{height:.0%}", ha="center", va="bottom")
-    ax.set_xticks(range(len(steps)), [_shortened(f"{step.trait}: {step.level}") for step in steps])
+    ax.set_xticks(range(len(steps)), [shortened(f"{step.trait}: {step.level}") for step in steps])
     ax.set(ylim=(0, 1.15), yticks=np.linspace(0, 1, 5))
     ax.tick_params(axis="x", length=0)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
@@ -125,7 +98,7 @@ def _behind_courses(share: Share, counting: str, ax: "Axes") -> None:
     ax.axhline(share.share or 0, color="black", linestyle="--", linewidth=0.8)
     if share.lower is not None and share.upper is not None:
         ax.axhspan(share.lower, share.upper, color=LIGHT_GREY, linewidth=0, zorder=0)
-    ax.set(xlabel=counting, ylabel=_shortened(f"{share.trait}: {share.level}"), xlim=(0, None), ylim=(0, None))
+    ax.set(xlabel=counting, ylabel=shortened(f"{share.trait}: {share.level}"), xlim=(0, None), ylim=(0, None))
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0 if ax.get_ylim()[1] > 0.1 else 1))
 
 
@@ -150,7 +123,7 @@ def plot_trees(recruiter: Ints, level: Ints, labels: Sequence[str], ax: "Axes") 
     for number, (colour, marker) in zip(coloured, _LEVEL_STYLES, strict=False):
         x, y = place[level == number].T
         marks.append(ax.scatter(x, y, s=area, color=colour, marker=marker, linewidths=0, zorder=2))
-        names.append(_shortened(labels[number]))
+        names.append(shortened(labels[number]))
     if (rest := ~np.isin(level, coloured)).any():
         x, y = place[rest].T
         marks.append(ax.scatter(x, y, s=area, color="white", edgecolors=GREY, linewidths=0.5, zorder=2))
@@ -197,7 +170,3 @@ def _spread_out(recruiter: Ints, wave: Ints) -> Floats:
         left[person] = next_free[person] = next_free[recruiter[person]]
         next_free[recruiter[person]] += width[person] + (recruiter[person] == SEED)
     return left + width[:-1] / 2
-
-
-def _shortened(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 3] + "..."

@@ -9,12 +9,13 @@ from typing import Protocol, TypeAlias
 
 from netcrc.analysis.descriptions import TOO_FEW, Step
 from netcrc.analysis.groups import Strata
-from netcrc.analysis.pages.plots import plot_cascade, plot_sizes
+from netcrc.analysis.pages.plots import plot_cascade
 from netcrc.analysis.result import Analysis, RoundAnalysis
 from netcrc.analysis.site_results import ShareOfAdults
 from netcrc.descriptive.combining import OTHER_DENOMINATOR, Difference
 from netcrc.descriptive.means import Mean, number_text
 from netcrc.descriptive.result import Share, among_text
+from netcrc.report.consensus import Line, forest_plot
 from netcrc.report.page import Block, Plot, Plots, Table
 from netcrc.report.size import rounded_text
 from netcrc.size.cross_tree import CROSS_METHODS
@@ -295,8 +296,12 @@ def multiplier_blocks(analysis: Analysis) -> Iterator[Block]:
         for estimate in analysis.network_estimates
         if estimate.method not in (analysis.recommended.method, *list(CROSS_METHODS)[1:])
     ]
-    multipliers = [(estimate.column, estimate) for estimate in analysis.multipliers]
-    named = [("Recommended", analysis.recommended), *network, *multipliers]
-    if shown := [(name, estimate) for name, estimate in named if estimate.size]:
-        plot = Plot("", partial(plot_sizes, shown, analysis.recommended.size), (7.0, 0.7 + 0.2 * len(shown)))
-        yield Plots([plot], "Squares are multipliers, and circles come from the network. Lines are their intervals.")
+    best, consensus = analysis.recommended, analysis.consensus
+    lines = [Line(name, estimate) for name, estimate in network]
+    lines += (Line(estimate.column, estimate, style=1) for estimate in analysis.multipliers)
+    if best != consensus or not analysis._has_consensus:
+        lines.insert(0, Line("Recommended", best))
+    if analysis._has_consensus:
+        lines.append(Line("Consensus", consensus, is_consensus=True))
+    caption = "Squares are multipliers, and circles come from the network. Lines are their intervals."
+    yield from forest_plot(lines, best.size, caption)

@@ -174,6 +174,23 @@ def _sizes(analysis: Analysis) -> Iterator[SheetTable]:
     if rows:
         blocks = [Columns("", ["Multiplier", "Site"], labels), Columns("", ["Count", "Size", *_LIMITS], rows)]
         yield SheetTable(f"Sizes by multiplier{when}", "For comparison with the recommended sizes above.", blocks)
+    if analysis._has_consensus:
+        yield _consensus(analysis)
+
+
+def _consensus(analysis: Analysis) -> SheetTable:
+    labels = []
+    rows: list[list[Cell]] = []
+    for label, of in _sites_and_all(analysis):
+        site = label if analysis.sites else ""
+        labels += [*([one.label, site] for one in of.consensus_of), ["Consensus", site]]
+        rows += ([*_size_cells(one), _number(one.weight, _PERCENT)] for one in of.consensus_of)
+        rows.append([*_size_cells(of.consensus), None])
+    blocks = [Columns("", ["Estimate", "Site"], labels), Columns("", ["Size", *_LIMITS, "Weight"], rows)]
+    caption = "Without lists, the consensus is the recommended size."
+    if analysis.provenance["confidence_level"] != 0.95:
+        caption += " The estimates with a weight are shown with the 95% limits by which they were weighed."
+    return SheetTable(f"The consensus{_in_last_round(analysis)}", caption, blocks)
 
 
 def _site_sizes(analysis: Analysis) -> SheetTable:

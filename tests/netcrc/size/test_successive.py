@@ -95,3 +95,16 @@ def test_too_few_draws_are_reported(monkeypatch):
 def test_rows_out_of_order_and_unusable_degrees_are_reported():
     survey = survey_of({"b": [], "a": [], "c": []}, recruiter={"b": "a", "c": "a"}, degree={"a": 900, "b": 3})
     assert {"order_assumed", "degrees_adjusted", "follows_prior"} <= set(codes(netcrc.analyse(survey, prior_median=50)))
+
+
+@pytest.mark.parametrize("median", [301, 450, 3000, 10**6, 10**9])
+@pytest.mark.parametrize("ratio", [1.05, 1.5, 10])
+def test_the_prior_has_the_quartile_that_it_is_given(median, ratio):
+    found = SizePrior(300, median, ratio * median).quantile(np.array([0.5, 0.75]))
+    assert found == pytest.approx([median, ratio * median], rel=1e-4, abs=1.01)
+
+
+def test_the_usual_prior_is_the_one_with_its_own_quartile():
+    usual, shares = SizePrior(300, 30_000), np.linspace(0.01, 0.99, 9)
+    with_quartile = SizePrior(300, 30_000, float(usual.quantile(np.array(0.75))))
+    assert with_quartile.quantile(shares) == pytest.approx(usual.quantile(shares), rel=1e-3)
