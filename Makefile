@@ -27,6 +27,7 @@ benchmark: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/network_estimators.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/counts.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/findings.py
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/sources.py
 	$(BIN)/python benchmarks/simulate.py
 	$(BIN)/python benchmarks/studies.py
 	$(BIN)/python benchmarks/plan.py
