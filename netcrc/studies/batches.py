@@ -1,4 +1,4 @@
-"""A batch of simulated data sets, and the way to an estimate of each: that of `analyse` or of `estimate`."""
+"""A batch of simulated data sets, and the way to an estimate of each: that of the command for such data."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -32,6 +32,7 @@ from popsize.regression.fit import fit_units
 from popsize.regression.models import MODELS
 from popsize.regression.result import estimate_fit
 from popsize.results import Estimate
+from popsize.sources.histories import Histories, patterns
 
 CLASSES = ("poisson", "geometric", "one_inflated_poisson", "one_inflated_geometric", "ones_and_twos", "no_class")
 
@@ -202,5 +203,33 @@ class Exposed(Batch):
             exposure="exposure",
             confidence_level=settings.confidence_level,
             n_resamples=settings.n_resamples,
+            rng=settings.seed,
+        )
+
+
+class Overlapping(Batch):
+    """Tables of histories. Their frequencies are of how many sources had each person."""
+
+    def __init__(self, data_sets: Sequence[Histories]) -> None:
+        self.data_sets = data_sets
+        times = patterns(data_sets[0].sources).sum(axis=1)
+        frequencies = [np.bincount(times, histories.cells)[1:].tolist() for histories in data_sets]
+        self._tables = Tables(stack(frequencies), suffices=False)
+
+    def tables(self, name: TableName | None) -> Tables:
+        return self._tables
+
+    def data(self, replicate: int) -> Any:
+        return self.data_sets[replicate].to_frame()
+
+    def estimate(self, replicate: int, method: Method, settings: Settings) -> Estimate:
+        histories = self.data_sets[replicate]
+        if method.method == "chapman" and histories.sources > 2:  # one study may compare two sources with three
+            raise popsize.NotEstimable("Chapman's estimate is for two sources")
+        return popsize.recapture(
+            histories,
+            method.method,
+            criterion=method.criterion if method.method == "loglinear" else None,
+            confidence_level=settings.confidence_level,
             rng=settings.seed,
         )

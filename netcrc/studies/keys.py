@@ -25,7 +25,7 @@ Check: TypeAlias = Callable[[str, Any], Any]
 Keys: TypeAlias = Mapping[str, Check]
 _NOT_ONE_LINE = {"Cc", "Cs"}  # Unicode's control characters and surrogates
 MOST_COMBINATIONS = 10_000
-_NEVER_SPREAD = ("components", "only")
+_NEVER_SPREAD = ("components", "only", "ratios")
 _NOT_SIMULATED = ("name", "only")  # what an entry is called, and where it applies
 _SPEAK_FOR_THEMSELVES = ("method", "family", "table", "counts", "kind", "model")
 
@@ -192,13 +192,17 @@ def _listed(key: str, value: Any) -> list[Any]:
 
 def _label(values: Mapping[str, Any], keys: Iterable[str]) -> str:
     words = [values["name"]] if "name" in values else []
-    words += [_spoken(key, values[key]) for key in keys]
+    words += [_spoken(key, values[key]) for key in keys if not (key == "kind" and "sources" in values)]
     return inert_cell(", ".join(words))
 
 
 def _spoken(key: str, value: Any) -> str:
     if key == "components":
         return " + ".join(f"({_label(component, component)})" for component in value)
+    if key == "sources":
+        return f"{value} sources"
+    if key == "ratios":
+        return "ratios " + ":".join(f"{ratio:g}" for ratio in value)
     if key == "habits":
         return f"{value} habits"
     if key == "share_method":

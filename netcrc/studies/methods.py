@@ -12,6 +12,7 @@ from netcrc.size.result import DegreeWeights
 from netcrc.studies.count_models import ExposureModel, TableModel
 from netcrc.studies.keys import Keys, allow, instance, one_of, real, require, whole
 from netcrc.studies.networks import NetworkModel
+from netcrc.studies.sources import SourceModel
 from netcrc.survey.captures import TABLES, TableName
 from popsize.estimation import INTERVALS, offers
 from popsize.estimators import ESTIMATORS, METHODS, Key, look_up
@@ -20,11 +21,17 @@ from popsize.frequencies import FrequencyTable
 from popsize.interface import TABLE_KEYS, table_estimators
 from popsize.regression.models import MODELS
 from popsize.results import Estimate, InputError, NotEstimable
+from popsize.sources.interface import METHODS as SOURCE_METHODS
 
-Source = NetworkModel | TableModel | ExposureModel
+Source = NetworkModel | TableModel | ExposureModel | SourceModel
 # These choose among models of the counts, and have an interval of their own.
 CHOOSING_METHODS = ("recommended", "mixtures", "best_fit")
-_DATA = {NetworkModel: "a survey", TableModel: "counts", ExposureModel: "counts with exposure"}
+_DATA = {
+    NetworkModel: "a survey",
+    TableModel: "counts",
+    ExposureModel: "counts with exposure",
+    SourceModel: "several sources",
+}
 _LARGEST_SIZE = 1e50  # beyond this, a squared error's variance overflows
 
 # The priors of Handcock, Gile and Mar (2014), from the true size and the participants.
@@ -41,7 +48,7 @@ def _prior_median(key: str, value: Any) -> Any:
 
 
 KEYS: Keys = {
-    "method": one_of(*dict.fromkeys(["recommended", *SIZE_METHODS, *CHOOSING_METHODS])),
+    "method": one_of(*dict.fromkeys(["recommended", *SIZE_METHODS, *CHOOSING_METHODS, *SOURCE_METHODS])),
     "share_method": one_of(*SHARE_METHODS),
     "family": one_of(*dict.fromkeys(family for _, family in TABLE_KEYS if family)),
     "table": one_of(*TABLES),
@@ -136,7 +143,12 @@ def _keys_of(method: Method, source: Source) -> list[str]:
     """The keys that have an effect on this method, for this kind of data."""
     name, surveyed = method.method, isinstance(source, NetworkModel)
     keys = ["method", "interval"]
-    if name in METHODS:
+    if isinstance(source, SourceModel):
+        one_of(*SOURCE_METHODS)("method, on several sources,", name)
+        keys += ["criterion"] * (name == "loglinear")
+    elif name in SOURCE_METHODS and name != "recommended":
+        raise InputError(f"method is {name!r}, which needs several sources.\nGive it a study of sources alone.")
+    elif name in METHODS:
         offered = ESTIMATORS if surveyed else MODELS if isinstance(source, ExposureModel) else TABLE_KEYS
         look_up(dict.fromkeys(offered), name, method.family)
         keys.append("family")
@@ -156,8 +168,8 @@ def _keys_of(method: Method, source: Source) -> list[str]:
 
 
 def _offers_interval(method: Method, source: Source) -> bool:
-    """Surveys, and the recommended estimate, have the one interval that the commands give them."""
-    if isinstance(source, NetworkModel) or method.method in CHOOSING_METHODS:
+    """Surveys, sources and the recommended estimate have the one interval that the commands give them."""
+    if isinstance(source, NetworkModel | SourceModel) or method.method in CHOOSING_METHODS:
         return False
     closed_form = ESTIMATORS.get(method.key) if isinstance(source, TableModel) else None
     if closed_form and offers(closed_form, FrequencyTable([1]), method.interval):

@@ -159,12 +159,13 @@ def _every_scenario(rows: Sequence[Row], target: Target, chart: Chart, given: Ma
             Section("Shares: accuracy", [units, _table(scenarios, accuracy | {"Median width": "median_width"})]),
         ]
     classes = {name.replace("_", " "): f"share_{name}" for name in CLASSES}
+    of_counts = _grouped([row for row in rows if "sources" not in row.labels], _scenario)
     return [
         Section("More participants", curves),
         Section("Every scenario", [_dots(scenarios, estimators, not_yet_drawn)]),
         Section("Accuracy", [units, _table(scenarios, accuracy)]),
         Section("Precision", [_table(scenarios, precision)]),
-        Section("The classes of Piatek and Böhning", [_CLASSES, _table(scenarios, classes)]),
+        Section("The classes of Piatek and Böhning", [_CLASSES, _table(of_counts, classes)] if of_counts else []),
     ]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from netcrc.simulation.designs import RandomLastWave, RespondentDriven, SamplingDesign, SimpleRandom
 from netcrc.simulation.habits import HABITS, ReportingErrors
-from netcrc.studies import count_models, methods, networks
+from netcrc.studies import count_models, methods, networks, sources
 from netcrc.studies.keys import (
     Entry,
     Keys,
@@ -28,14 +28,17 @@ from netcrc.studies.keys import (
 )
 from netcrc.studies.methods import Method, Source
 from netcrc.studies.networks import NetworkModel
+from netcrc.studies.sources import SourceModel
+from popsize.arrays import Floats
 from popsize.bootstrap import Settings
 from popsize.results import InputError
 from popsize.version import __version__
 
 DESIGN_KEYS: Keys = {
-    "kind": one_of("srs", "rds"),
+    "kind": one_of("srs", "rds", sources.KIND),
     **{option.name: check_of(option) for option in fields(RespondentDriven)},
     "last_wave": one_of("in_turn", "random"),
+    **sources.DESIGN_KEYS,
     "only": text,
 }
 ERRORS_KEYS: Keys = {"habits": one_of("ideal", "field"), **{name: check_of(habit) for name, habit in HABITS.items()}}
@@ -50,7 +53,7 @@ TOP_KEYS: Keys = {
     "precision": real(0.001, 1),
 }
 TABLE_KEYS: dict[str, Keys] = {
-    "population": {"size": whole(2, 10**9), **networks.KEYS, **count_models.KEYS},
+    "population": {"size": whole(2, 10**9), **networks.KEYS, **count_models.KEYS, **sources.KEYS},
     "design": DESIGN_KEYS,
     "errors": ERRORS_KEYS,
     "estimator": methods.KEYS,
@@ -60,12 +63,16 @@ _OFTEN_SHARED = ("table", "interval", "last_wave")  # where every entry agrees, 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """One way to survey a population. A count model has a single one, with no design."""
+    """One way to survey a population. A count model has a single one, with no design.
+
+    Several sources have the `chances` of their histories in place of a `design`.
+    """
 
     design_entry: Entry = NO_ENTRY
     errors_entry: Entry = NO_ENTRY
     design: SamplingDesign | None = None
     errors: ReportingErrors | None = None
+    chances: Floats | None = None
 
 
 def _checked_scenario(design_entry: Entry, errors_entry: Entry, size: int) -> Scenario:
@@ -82,6 +89,7 @@ def _design(options: Mapping[str, Any]) -> SamplingDesign:
     if options["kind"] == "srs":
         allow(options, ("kind", "participants"), 'kind = "srs"')
         return SimpleRandom(options["participants"])
+    allow(options, without(DESIGN_KEYS, sources.DESIGN_KEYS), 'kind = "rds"')
     recruitment = RandomLastWave if options.get("last_wave") == "random" else RespondentDriven
     return recruitment(**without(options, ("kind", "last_wave")))
 
@@ -141,10 +149,10 @@ def read_study(given: str | os.PathLike[str] | Mapping[str, Any], **overrides: i
     top |= {key: TOP_KEYS[key](key, value) for key, value in overrides.items() if value is not None}
 
     entries = {table: _entries(name, table, document.get(table, [])) for table in TABLE_KEYS}
-    sources = [_source(entry, folder) for entry in entries["population"]]
-    _check_there_is_someone_to_survey(entries, sources)
+    models = [_source(entry, folder) for entry in entries["population"]]
+    _check_there_is_someone_to_survey(entries, models)
     populations = []
-    for entry, source in zip(entries["population"], sources, strict=True):
+    for entry, source in zip(entries["population"], models, strict=True):
         scenarios = _scenarios(entry, source, entries["design"], entries["errors"])
         estimators = [(estimator, _method(estimator, source, scenarios)) for estimator in entries["estimator"]]
         populations.append(Population(entry, source, tuple(scenarios), tuple(estimators)))
@@ -195,27 +203,44 @@ def _refuse_misplaced(where: str, table: Any) -> None:
 def _source(entry: Entry, folder: Path) -> Source:
     with located(entry.where):
         options = entry.options
+        if "counts" not in options and options.keys() & sources.KEYS:
+            return sources.source_model(options)
         return count_models.count_model(options) if "counts" in options else networks.network_model(options, folder)
 
 
-def _check_there_is_someone_to_survey(entries: Mapping[str, list[Entry]], sources: Sequence[Source]) -> None:
+def _check_there_is_someone_to_survey(entries: Mapping[str, list[Entry]], models: Sequence[Source]) -> None:
     names = dict.fromkeys(entry.values["name"] for entry in entries["population"] if "name" in entry.values)
     for entry in (*entries["design"], *entries["errors"]):
         with located(entry.where):
-            if not any(isinstance(source, NetworkModel) for source in sources):
+            if _is_of_sources(entry):
+                if not any(isinstance(model, SourceModel) for model in models):
+                    raise InputError("no population is for several sources.\nGive a [[population]] a heterogeneity.")
+            elif not any(isinstance(model, NetworkModel) for model in models):
                 raise InputError("no population has a network to survey.\nLeave this table out.")
             if "only" in entry.values:
                 one_of(*names)("only, the name of a population,", entry.values["only"])
 
 
+def _is_of_sources(design: Entry) -> bool:
+    return design.values.get("kind") == sources.KIND
+
+
+def _sources_scenario(design: Entry, model: SourceModel) -> Scenario:
+    with located(design.where):
+        return Scenario(design, chances=model.chances(design.options))
+
+
 def _scenarios(population: Entry, source: Source, designs: list[Entry], errors: list[Entry]) -> list[Scenario]:
-    if not isinstance(source, NetworkModel):
+    if not isinstance(source, NetworkModel | SourceModel):
         return [Scenario()]
+    designs = [design for design in designs if _is_of_sources(design) == isinstance(source, SourceModel)]
     designs = [design for design in designs if design.values.get("only") in (None, population.values.get("name"))]
     if not designs:
         raise InputError(f"{population.where}: it has no design.\nAdd [[design]].")
     if len({design.label for design in designs}) < len(designs):
         raise InputError(f"{population.where}: two of its designs have one label.\nName them.")
+    if isinstance(source, SourceModel):
+        return [_sources_scenario(design, source) for design in designs]
     return [_checked_scenario(design, habits, source.size) for design, habits in product(designs, errors or [NO_ENTRY])]
 
 

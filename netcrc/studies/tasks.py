@@ -11,13 +11,14 @@ import pandas as pd
 from netcrc.simulation.network import Network
 from netcrc.simulation.surveys import simulate_answers
 from netcrc.simulation.traits import Trait, as_grouping
-from netcrc.studies.batches import Batch, Exposed, Frequencies, Surveys
+from netcrc.studies.batches import Batch, Exposed, Frequencies, Overlapping, Surveys
 from netcrc.studies.count_models import ExposureModel, TableModel
 from netcrc.studies.folder import ESTIMATED, as_part, part_name
 from netcrc.studies.identity import population_identity, seed_for
 from netcrc.studies.keys import located
 from netcrc.studies.methods import Method, Source
 from netcrc.studies.networks import NetworkModel
+from netcrc.studies.sources import SourceModel
 from netcrc.studies.study import Population, Scenario, Study
 from popsize.bootstrap import Settings
 from popsize.estimators import METHODS
@@ -56,6 +57,8 @@ def _block_length(source: Source) -> int:
     """Each block starts its own chain and seeds, so its length must depend on nothing but the population."""
     if isinstance(source, TableModel):
         return 500
+    if isinstance(source, SourceModel):
+        return 50
     surveys_per_network = source.surveys_per_network if isinstance(source, NetworkModel) else 1
     return 100 if source.size / surveys_per_network <= _LARGE_NETWORK else 10  # a block's networks are all in memory
 
@@ -106,6 +109,9 @@ def _batches(task: Task) -> Iterator[tuple[Scenario, Batch, list[int]]]:
     """Each scenario's data sets, and a seed for the estimates of each."""
     population, source, number = task.population, task.population.source, len(task.replicates)
     seed = seed_for(task.settings.seed, task.replicates.start)
+    if isinstance(source, SourceModel):
+        yield from (_sources_batch(source, scenario, number, seed) for scenario in population.scenarios)
+        return
     if not isinstance(source, NetworkModel):
         yield population.scenarios[0], _count_batch(source, number, seed), _seeds(number, seed, "estimates")
         return
@@ -115,6 +121,15 @@ def _batches(task: Task) -> Iterator[tuple[Scenario, Batch, list[int]]]:
         identity = (seed, scenario.design_entry.options, scenario.errors_entry.options)
         batch = _survey_batch(networks, source.trait, scenario, _seeds(number, *identity))
         yield scenario, batch, _seeds(number, *identity, "estimates")
+
+
+def _sources_batch(
+    source: SourceModel, scenario: Scenario, number: int, seed: int
+) -> tuple[Scenario, Batch, list[int]]:
+    assert scenario.chances is not None
+    identity = (seed, scenario.design_entry.options)
+    tables = [source.draw(scenario.chances, own_seed) for own_seed in _seeds(number, *identity)]
+    return scenario, Overlapping(tables), _seeds(number, *identity, "estimates")
 
 
 def _count_batch(source: TableModel | ExposureModel, number: int, seed: int) -> Batch:

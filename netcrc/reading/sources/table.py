@@ -202,13 +202,15 @@ def _by_round(
 ) -> _Counted | None:
     """Tallies with a column that says which round met these people, and a column for each earlier round's object.
 
-    They are unmistakable: nobody in the first round has an object, and a history always has a mark.
+    They are unmistakable: some of the people met have no object, and a history always has a mark.
     """
     rounds = read_column(sheet, column, lambda text: plain_number(re.sub(r"^[^\W\d]+[ _]?", "", text)))
     objects = np.arange(1, len(columns) + 1)[:, np.newaxis]
     not_yet = objects >= rounds
     marks = checked_marks(sheet, columns, not_asked=not_yet)
-    if not options.layout and not ((rounds == 1).any() and (marks[:, rounds == 1] != 1).all()):
+    are_met = np.ones(len(rounds)) if count is None else read_column(sheet, count, plain_number)
+    without_objects = (marks != 1).all(axis=0) & (are_met > 0)
+    if not options.layout and not (without_objects.any() and (rounds <= len(columns) + 1).any()):
         return None
     sheet.refuse(
         ~np.isin(rounds, np.arange(1, len(columns) + 2)),
@@ -217,13 +219,13 @@ def _by_round(
         column,
     )
     for at, cells, early, too_early in zip(columns, marks, not_yet, objects > rounds, strict=True):
-        cure = "Correct it, or give the objects' columns in the order of their rounds with --source."
+        cure = "Correct the cell, or give the objects' columns in their rounds' order with --source."
         # The round's own object may be marked, if that is done for everyone whom it met.
         is_own_marked = bool((cells[early & ~too_early] == 1).all())
         sheet.refuse(
             (cells == 1) & (too_early if is_own_marked else early), "this object had not been handed out yet.", cure, at
         )
-        sheet.refuse((cells == BLANK) & ~early & (cells[~early] == 0).any(), "this is empty.", "Write 1 or 0.", at)
+        sheet.refuse((cells == BLANK) & ~early & (cells[~early] == 0).any(), "this is empty.", cure, at)
     last = int(rounds.max())
     had = np.vstack([marks == 1, np.zeros(len(rounds), dtype=bool)])[:last]
     seen = (had | (np.arange(1, last + 1)[:, np.newaxis] == rounds)).astype(np.int64)
