@@ -60,7 +60,10 @@ def marked_columns(sheet: Sheet, taken: Collection[int]) -> list[int]:
 
     headed = [column for column, heading in enumerate(sheet.header) if heading not in ("", ROW_NAMES)]
     free = [column for column in headed if column not in taken and not _TRAIT.fullmatch(simplify(sheet.header[column]))]
-    return list(filter(has_marks, free))
+    marked = list(filter(has_marks, free))
+    # A column that is ticked for everyone, as consent is, tells nobody apart.
+    varied = [column for column in marked if (read_marks(sheet, column) != 1).any()]
+    return varied if len(varied) > 1 else marked
 
 
 def checked_marks(sheet: Sheet, columns: Sequence[int], not_asked: Bools | bool = False) -> Floats:

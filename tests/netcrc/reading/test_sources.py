@@ -98,6 +98,7 @@ def test_lists_of_codes_match_whatever_their_case_and_spacing(people):
         (MARKED, {}),
         (MARKED + "0,0,0,?\nTotal,,,74\n", {}),
         ("Table 2: overlaps\n\n" + MARKED.replace(",", ";"), {}),
+        (MARKED.replace("\n", ",yes\n").replace("count,yes", "count,consent"), {}),
         (MARKED.replace("count", "found"), {"count": "found"}),
         (MARKED.replace("0,", ",").replace("1,", "x,"), {"layout": "histories"}),
         ("history,freq\n" + "".join(f"{int(history)},{people}\n" for history, people in ABC.items()), {}),
