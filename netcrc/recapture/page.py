@@ -38,7 +38,6 @@ _FIENBERG = (
 )
 _TWO_SOURCES = "Two sources show nothing of how they depend on each other, so the interval is wide."
 _MOST_IN_A_FOREST = 14
-_LONGEST_ROW = 45
 
 
 @page_of.register
@@ -111,7 +110,7 @@ def _estimates(result: SourceAnalysis) -> Iterator[Block]:
     """Many sources have too many pairs for a plot, so there the pairs are only in the table."""
     has_room = len(result.estimates) <= _MOST_IN_A_FOREST
     drawn = [each for each in result.estimates if each.size and (has_room or each.method != "chapman")]
-    if named := {_label(estimate): estimate for estimate in (result.recommended, *drawn) if estimate.size}:
+    if named := {_label(each, result.loglinear): each for each in (result.recommended, *drawn) if each.size}:
         draw = partial(plot_forest, {}, named, result.observed, result.recommended.size)
         yield Plots(
             [Plot("Estimates and their intervals", draw, (8.0, 1 + 0.2 * len(named)))],
@@ -129,9 +128,13 @@ def _estimates(result: SourceAnalysis) -> Iterator[Block]:
     yield "Each of these intervals takes its own model as right." + " They ignore the groups." * bool(result.groups)
 
 
-def _label(estimate: Estimate) -> str:
-    label = ": ".join(filter(None, [_METHODS.get(estimate.method, "Recommended"), estimate.model]))
-    return label if len(label) <= _LONGEST_ROW else f"{label[: _LONGEST_ROW - 15]}...{label[-12:]}"
+def _label(estimate: Estimate, asked: Estimate | None) -> str:
+    """A formula is too long to stand beside a plot, and is left to the table."""
+    model = estimate.model or ""
+    if estimate.method == "loglinear":
+        model = "the model asked for" if estimate == asked else model.partition(":")[0]
+    method = _METHODS.get(estimate.method, "Recommended")
+    return f"{method}: {model.removeprefix('main effects with ')}" if model else method
 
 
 def _risks(result: SourceAnalysis) -> Iterator[Risk]:
