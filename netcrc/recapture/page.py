@@ -1,6 +1,7 @@
 """What the analysis of several sources shows, in the order in which a reader needs it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from netcrc.recapture.plots import in_reading_order, overlap_plot
@@ -36,7 +37,6 @@ _FIENBERG = (
     "Fienberg SE (1972). The multiple recapture census for closed populations and incomplete 2^k contingency tables. "
     "Biometrika 59:591-603."
 )
-_TWO_SOURCES = "Two sources show nothing of how they depend on each other, so the interval is wide."
 _MOST_IN_A_FOREST = 14
 
 
@@ -54,7 +54,7 @@ def sources_page(result: SourceAnalysis) -> Page:
         "Population size",
         str(best),
         [result.how_read, " ".join([_seen(result), *_width(result)])],
-        result.findings,
+        [replace(finding, detail=True) if finding.code == "width" else finding for finding in result.findings],
         sections,
         f"netcrc {provenance['version']}, seed {provenance['seed']}.",
         headline=size_headline(best, seen),
@@ -73,10 +73,6 @@ def _seen(result: SourceAnalysis) -> str:
 
 
 def _width(result: SourceAnalysis) -> Iterator[str]:
-    if result.recommended.size is None:
-        return
-    if sum(map(bool, result.sources.values())) == 2:
-        yield _TWO_SOURCES
     if result.chance_share is not None:
         yield (
             f"Chance makes {result.chance_share:.0%} of the interval's width. The rest comes from not knowing how far "

@@ -7,7 +7,7 @@ import numpy as np
 
 from netcrc.reading.cells.sheet import stack
 from netcrc.reading.cells.table import Table
-from netcrc.reading.cells.words import Words, distinct, spellings
+from netcrc.reading.cells.words import Words, distinct, shape, spellings
 from netcrc.reading.counts.sheet import column_named
 from netcrc.reading.sources.collisions import allow_for_collisions, read_pseudonyms
 from netcrc.reading.sources.lists import CodeList
@@ -34,6 +34,7 @@ def match_lists(lists: Sequence[CodeList], options: SourceOptions) -> Overlaps:
     pseudonyms = read_pseudonyms(table, options)
     if not pseudonyms:
         _refuse_row_numbers(table, source, names)
+        _refuse_other_form(table, source, names)
 
     by = list(range(1, 1 + len(options.by)))
     is_first = np.zeros(len(codes))
@@ -121,6 +122,20 @@ def _refuse_row_numbers(table: Table, source: Ints, names: Sequence[str]) -> Non
             "number its own records.\nName a code that is the same for a person in every source, with --code.",
             option="code",
         )
+
+
+def _refuse_other_form(table: Table, source: Ints, names: Sequence[str]) -> None:
+    """A list of another kind of code matches nobody, which would pass for a vast population."""
+    codes = table.answers(0)
+    forms = np.array([shape(code) for code in table.words.spelt(codes)])
+    for number, name in enumerate(names):
+        own = source == number
+        if not np.isin(codes[own], codes[~own]).any() and np.isin(forms[own], forms[~own]).mean() < 0.5:
+            raise InputError(
+                f"The codes of {name!r} match none in another source, and are of another form.\n"
+                "Build every source's codes in the same way, or name the right column with --code.",
+                option="code",
+            )
 
 
 def _repeats(table: Table, source: Ints, group: Ints) -> Iterator[Finding]:

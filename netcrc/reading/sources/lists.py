@@ -43,7 +43,9 @@ class CodeList:
 
 def find_lists(sheets: Sequence[Sheet], code: Sequence[str]) -> list[CodeList]:
     """`code` names the column of codes: in each table, the first name that it has."""
-    lists = [listed for sheet in sheets for listed in _by_source(as_list(sheet, code))]
+    lists = [as_list(sheet, code) for sheet in sheets]
+    if len(lists) == 1:  # beside other files, a column "source" may say who referred each client
+        lists = _by_source(lists[0])
     for name in code:
         if not any(named(listed.sheet.header, name) for listed in lists):
             raise InputError(

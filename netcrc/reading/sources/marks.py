@@ -68,6 +68,8 @@ def marked_columns(sheet: Sheet, taken: Collection[int]) -> list[int]:
 
 def checked_marks(sheet: Sheet, columns: Sequence[int], not_asked: Bools | bool = False) -> Floats:
     """A row for each column, of 0, 1 and BLANK. Where a question was `not_asked`, "NA" or "-" is a blank too."""
+    if all(_mark(heading) >= 0 and len(heading) > 1 for heading in (sheet.header[column] for column in columns)):
+        raise InputError(f"{sheet.name}: the first row holds marks, and no names.\nAdd a row of column names above it.")
     marks = np.array([read_marks(sheet, column) for column in columns])
     marks[(marks == _NO_ANSWER) & not_asked] = BLANK
     for column, cells in zip(columns, marks, strict=True):

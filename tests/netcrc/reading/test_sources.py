@@ -129,6 +129,7 @@ def test_ways_to_write_one_table(write, text, options):
         (MARKED + "0,0,0,12\n", {}, "row 9: these people are in no source"),
         ("a,b\n1,0\n1,\n0,1\n1,1\n", {}, "row 3, column 'b': this is empty"),
         ("a,b\n1,0\n1,unknown\n0,1\n1,1\n", {}, "row 3, column 'b': this does not say"),
+        ("ana,yes,no\nben,no,yes\ncy,yes,yes\ndee,yes,no\n", {}, "Add a row of column names"),
         ("a,n\n1,5\n", {}, "1 source"),
         (MARKED, {"collision_rate": 0.01}, "no codes are matched"),
         (MARKED, {"sources": ("a", "d")}, "no column matches 'd'"),
@@ -207,6 +208,7 @@ def test_one_table_of_records_and_codes_in_parts(write):
     [
         ("code\n007\n12\n", "code\n7\n13\n", "leading zeros"),
         ("code\n1.2E+15\n12\n", "code\n7\n13\n", "damaged"),
+        ("code\nab12\ncd34\n", "code\nab-12\ncd-34\n", "another form"),
         ("code\nNA\n", "code\n7\n13\n", "there are no codes"),
         ("who,town\nx1,A\nx2,B\n", "code\n7\n13\n", "--code"),
         ("id\n" + "\n".join(map(str, range(1, 30))), "id\n" + "\n".join(map(str, range(1, 20))), "its own records"),
@@ -215,6 +217,11 @@ def test_one_table_of_records_and_codes_in_parts(write):
 def test_lists_that_are_refused(write, first, second, message):
     with pytest.raises(InputError, match=message):
         read([write(first, "a.csv"), write(second, "b.csv")])
+
+
+def test_a_registers_own_column_of_sources_does_not_split_it(write):
+    register = write("code,source\nab1,walk-in\ncd2,peer\n", "clinic.csv")
+    assert read([register, write("ab1\nef3\n", "police.csv")]).names == ("clinic", "police")
 
 
 def test_slips_and_changes_of_group_are_told():
