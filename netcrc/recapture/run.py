@@ -55,7 +55,7 @@ def analyse_sources(
     layout : {"histories", "tallies", "margins", "codes"}, optional
         What the table's counts mean, where they could mean several things.
     count : str, optional
-        The column with the number of people in each row, if it has no usual name.
+        The column with the number of people in each row, if it has no usual name. "" says that a row is a person.
     code : str or list of str, optional
         The column of codes, if it has no usual name. Each file takes the first of these that it has.
         "initials+age" joins columns.

@@ -10,7 +10,8 @@ from netcrc.survey.words import normalise
 from popsize.arrays import Ints
 
 _STRING = re.compile(r"[nyfx]?_?([01]{2,8})")
-_NUMBERED = re.compile(r"[nm]_?(?=\d)(1?2?3?4?5?6?7?8?)")
+_NUMBERED = re.compile(r"(?:n_?(?=\d)|m_?(?=\d\d))(1?2?3?4?5?6?7?8?)")
+_MARKED = ("m", "m2")  # those in both of two sources
 _JOINER = re.compile(r"\s*[+&*,;∩]\s*|\s+and\s+", re.IGNORECASE)
 _ONLY = re.compile(r"^only\s+|\s+only$", re.IGNORECASE)
 
@@ -26,7 +27,7 @@ class Labelled:
 
 def is_symbol(label: str) -> bool:
     word = normalise(label)
-    return bool(_NUMBERED.fullmatch(word) or (_STRING.fullmatch(word) and not word[0].isdigit()))
+    return bool(word in _MARKED or _NUMBERED.fullmatch(word) or (_STRING.fullmatch(word) and not word[0].isdigit()))
 
 
 def read_labels(labels: Sequence[str]) -> Labelled | None:
@@ -47,6 +48,8 @@ def _strings(words: Sequence[str]) -> Labelled | None:
 
 def _numbered(words: Sequence[str]) -> Labelled | None:
     """By custom n1 is everyone in the first source, and n12 everyone in both, whatever else they are in."""
+    if set(words) - set(_MARKED) == {"n1", "n2"}:
+        words = ["n12" if word in _MARKED else word for word in words]
     subscripts = [symbol[1] for word in words if (symbol := _NUMBERED.fullmatch(word))]
     if len(subscripts) < len(words):
         return None

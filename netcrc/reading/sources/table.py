@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.words import MISSING, simplify
-from netcrc.reading.counts.columns import frequencies_by_heading
 from netcrc.reading.counts.sheet import ROW_NAMES, column_named, plain_number, read_column, whole_numbers
 from netcrc.reading.layouts.headings import is_usual
+from netcrc.reading.sources.counts import find_count, refuse_doubtful_count
 from netcrc.reading.sources.labels import is_symbol, read_labels
 from netcrc.reading.sources.marks import (
     BLANK,
@@ -32,7 +32,6 @@ from popsize.arrays import Floats, Ints
 from popsize.frequencies import MOST_UNITS
 from popsize.results import Finding, InputError
 
-_COUNT = re.compile(r"counts?|freq(uency)?|n|people|tally|met|effectif|nombre|frecuencia")
 _ROUND = re.compile(r"(capture)?round|capture|ronda")
 _LIKE_A_ROUND = re.compile(r"(round|capture|object|gift)\d")
 _PERIOD = re.compile(r"round|year|wave")
@@ -62,7 +61,9 @@ class _Counted:
 
 def read_table(sheet: Sheet, options: SourceOptions) -> Overlaps:
     by = [column_named(sheet, name, "by") for name in options.by]
-    count = column_named(sheet, options.count, "count") if options.count else _count_column(sheet, by, options)
+    # Where the sources are not columns, --source holds names for them.
+    marked = named_columns(sheet, options.sources) if len(marked_columns(sheet, by)) > 1 else []
+    count = find_count(sheet, options.count, [*by, *marked])
     counted = _across(sheet, options) or _in_labels(sheet, count, by, options) or _in_marks(sheet, count, by, options)
     if set(by) & set(counted.used):
         raise InputError("--by names a source or the counts.\nName a column that describes people.", option="by")
@@ -85,16 +86,6 @@ def read_table(sheet: Sheet, options: SourceOptions) -> Overlaps:
 
 def _briefly(headings: Sequence[str]) -> str:
     return quoted(headings) if len(headings) <= 8 else f"{len(headings):,} other columns"
-
-
-def _count_column(sheet: Sheet, by: Sequence[int], options: SourceOptions) -> int | None:
-    """A usual heading is enough, so that a slip in the column is refused and does not turn rows into people."""
-    taken = [*by, *named_columns(sheet, options.sources)] if marked_columns(sheet, by) else by
-    usual = [at for at, name in enumerate(sheet.header) if _COUNT.fullmatch(simplify(name)) and at not in taken]
-    if len(usual) > 1:
-        message = f"{sheet.name}: {quoted([sheet.header[at] for at in usual])} could each hold the counts."
-        raise InputError(f"{message}\nName the column with --count.", option="count")
-    return usual[0] if usual else frequencies_by_heading(sheet, taken)
 
 
 def _people(sheet: Sheet, count: int | None) -> Floats:
@@ -162,9 +153,9 @@ def _in_marks(sheet: Sheet, count: int | None, by: Sequence[int], options: Sourc
         return tallied
     check_names([sheet.header[column] for column in columns], sheet.name)
     sheet, marks = _without_unknown_count(sheet, checked_marks(sheet, columns), count)
-    if count is None:
-        _refuse_unnamed_counts(sheet, [*columns, *by], marks)
-    elif not options.layout and (marks == BLANK).any():
+    if options.count is None:
+        refuse_doubtful_count(sheet, count, columns, marks == 1)
+    if count is not None and not options.layout and (marks == BLANK).any():
         problem = "a mark is empty, so these counts can be read in several ways."
         raise sheet.error((marks == BLANK).any(axis=0), problem, _WHICH_LAYOUT, option="layout")
     layout = _of_people(sheet, options) if count is None else options.layout or "histories"
@@ -181,20 +172,6 @@ def _of_people(sheet: Sheet, options: SourceOptions) -> str:
         message = f"{sheet.name}: no column of counts is recognised, which {options.layout} need."
         raise InputError(f"{message}\nName it with --count.", option="count")
     return "people"
-
-
-def _refuse_unnamed_counts(sheet: Sheet, taken: Sequence[int], marks: Floats) -> None:
-    """Among people, histories repeat. Where none does, or all do equally often, a row is likelier a history."""
-    times = np.unique(marks == 1, axis=1, return_counts=True)[1]
-    free = [at for at, name in enumerate(sheet.header) if at not in taken and name != ROW_NAMES]
-    for column in free if times.min() == times.max() else ():
-        is_id = is_usual(sheet.header[column], "participant")
-        if not is_id and np.isfinite(read_column(sheet, column, plain_number)).mean() > 0.5:
-            raise InputError(
-                f"{sheet.name}: {sheet.header[column]!r} may hold the number of people in each row.\n"
-                "If so, name it with --count. If a row is one person, remove that column.",
-                option="count",
-            )
 
 
 def _by_round(

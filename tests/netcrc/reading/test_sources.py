@@ -160,6 +160,24 @@ def test_a_column_that_is_nobodys_only_mark_is_not_guessed_to_be_a_source(people
     assert histories(read(people, sources=("a,b,c",))) == ABC
 
 
+@pytest.mark.parametrize("heading", ["total", "n", "count", "number_of_partners"])
+def test_a_number_that_describes_a_person_is_not_taken_for_a_count(people, heading):
+    people[heading] = 1 + people.index % 4
+    with pytest.raises(InputError, match=heading):
+        read(people)
+    assert histories(read(people, count="")) == ABC
+
+
+def test_counts_of_groups_under_an_unusual_heading_are_not_taken_for_people(people):
+    table = people.query("a + c + sex < 3").value_counts(["sex", "a", "b", "c"]).reset_index(name="found")
+    with pytest.raises(InputError, match="'found' may hold the number"):
+        read(table)
+
+
+def test_the_usual_symbols_of_two_sources(write):
+    assert histories(read(write("n1,n2,m\n200,300,50\n"))) == {"10": 150, "01": 250, "11": 50}
+
+
 def test_choosing_two_sources_leaves_out_those_in_neither(people):
     overlaps = read(people, sources=("b", "a"))
     assert histories(overlaps) == {"01": 34, "10": 23, "11": 7}
