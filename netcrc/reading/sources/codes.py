@@ -37,9 +37,7 @@ def match_lists(lists: Sequence[CodeList], options: SourceOptions) -> Overlaps:
         _refuse_other_form(table, source, names)
 
     by = list(range(1, 1 + len(options.by)))
-    is_first = np.zeros(len(codes))
-    is_first[np.unique(codes, return_index=True)[1]] = 1
-    groups = read_groups(sheet, by, is_first)
+    groups = read_groups(sheet, by, lambda rows: len(distinct(codes[rows])))
     group = np.zeros(len(codes), dtype=np.int64)
     tables = {}
     for number, (label, rows) in enumerate(groups.items()):

@@ -1,6 +1,6 @@
 """What every layout of several sources is read into, and what the user has said about theirs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -92,17 +92,17 @@ def from_margins(margins: Floats) -> Floats:
     return table
 
 
-def read_groups(sheet: Sheet, columns: Sequence[int], people: Floats) -> dict[str, Ints]:
-    """The rows of each group, under its first spelling. Several columns are crossed."""
+def read_groups(sheet: Sheet, columns: Sequence[int], people_in: Callable[[Ints], float]) -> dict[str, Ints]:
+    """The rows of each group, under its first spelling. `people_in` counts the people in some rows."""
     if not columns:
         return {EVERYONE: np.arange(len(sheet.cells))}
     rows: dict[str, list[int]] = {}
     for row, labels in enumerate(zip(*(_labels(sheet, column) for column in columns), strict=True)):
         rows.setdefault(", ".join(labels), []).append(row)
     groups = {label: np.array(rows[label]) for label in sorted(rows, key=str.casefold)}
-    smallest = min(groups.values(), key=lambda members: people[members].sum())
+    smallest = min(groups.values(), key=people_in)
     # Labels are printed, so none may be one person's.
-    if len(groups) > _MOST_GROUPS or people[smallest].sum() < _FEWEST_IN_A_GROUP:
+    if len(groups) > _MOST_GROUPS or people_in(smallest) < _FEWEST_IN_A_GROUP:
         problem = f"a group has under {_FEWEST_IN_A_GROUP} people, or there are over {_MOST_GROUPS} groups."
         cure = "Choose a column with a few large groups, or merge the small ones."
         raise sheet.error(smallest, problem, cure, columns[0], option="by")

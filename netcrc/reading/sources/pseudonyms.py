@@ -5,8 +5,6 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from netcrc.files import for_excel, inert_cell
 from netcrc.reading.cells.sources import Source, load
 from netcrc.reading.cells.words import distinct
@@ -16,7 +14,7 @@ from netcrc.reading.sources.collisions import rate_of_codes
 from netcrc.reading.sources.lists import as_list
 from netcrc.reading.sources.overlaps import SourceOptions, read_groups
 from netcrc.reading.surveys.collisions import CARRIED, SCHEME
-from popsize.results import Finding, InputError
+from popsize.results import Finding, InputError, about_option
 
 
 @dataclass(frozen=True)
@@ -34,9 +32,12 @@ def pseudonymise_list(data: Source, options: SourceOptions, key: bytes, short_co
         raise InputError(f"{listed.sheet.name}: this list has pseudonyms already.\nGive the original.")
     table, _ = stacked([listed], options)
     kept = list(range(1, 1 + len(options.by)))
-    read_groups(table.sheet, kept, np.ones(len(table.sheet.cells)))  # it refuses values that could identify someone
-    codes = table.words.spelt(distinct(table.answers(0)))
-    pseudonyms = [pseudonym(key, code, short_codes) for code in table.words.spelt(table.answers(0))]
+    words = table.answers(0)
+    for column in kept:  # this refuses values that could identify someone
+        with about_option("keep"):
+            read_groups(table.sheet, [column], lambda rows: len(distinct(words[rows])))
+    codes = table.words.spelt(distinct(words))
+    pseudonyms = [pseudonym(key, code, short_codes) for code in table.words.spelt(words)]
     shown = table.sheet
     for column in kept:
         shown = shown.showing(column, shown.labels.get(shown.header[column], {}))

@@ -69,7 +69,7 @@ def read_table(sheet: Sheet, options: SourceOptions) -> Overlaps:
         raise InputError("--by names a source or the counts.\nName a column that describes people.", option="by")
     names, sheet = check_names(counted.names, sheet.name), counted.sheet
     tables = {}
-    for group, rows in read_groups(sheet, by, counted.people).items():
+    for group, rows in read_groups(sheet, by, lambda rows: counted.people[rows].sum()).items():
         where = f"{sheet.name}, group {group!r}" if by else sheet.name
         tables[group] = as_histories(counted.layout, counted.seen[:, rows], counted.people[rows], names, where)
 

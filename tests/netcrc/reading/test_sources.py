@@ -242,6 +242,14 @@ def test_a_registers_own_column_of_sources_does_not_split_it(write):
     assert read([register, write("ab1\nef3\n", "police.csv")]).names == ("clinic", "police")
 
 
+def test_sites_that_use_the_same_codes_are_matched_apart():
+    def listed(numbers):
+        return pd.DataFrame(product([f"k{number}" for number in numbers], ["North", "South"]), columns=["code", "site"])
+
+    overlaps = read([listed(range(20, 30)), listed(range(27, 33))], by=("site",))
+    assert histories(overlaps, "North") == histories(overlaps, "South") == {"10": 7, "01": 3, "11": 3}
+
+
 def test_slips_and_changes_of_group_are_told():
     first = pd.DataFrame({"code": ["amina", "bertha", "carla", "doris", "edith", "flora"], "sex": "f"})
     second = pd.DataFrame({"code": ["amina", "gustav", "henry", "isaac", "jacob", "berhta"], "sex": "m"})
