@@ -92,11 +92,11 @@ def claims_in(estimates: Any) -> list[Claim]:
             "The estimates are of several sites.\nCombine each site's by themselves, or use netcrc.analyse_estimates."
         )
         raise InputError(message, option="estimates")
-    return [claim_in(row, f"Row {number}") for number, row in enumerate(rows, 1)]
+    return [claim_in(row, f"Row {number}", f"Row {number}") for number, row in enumerate(rows, 1)]
 
 
-def claim_in(row: Mapping[str, Any], place: str) -> Claim:
-    """`place` names the row in a message. An empty cell is None or NaN."""
+def claim_in(row: Mapping[str, Any], place: str, label: str) -> Claim:
+    """`place` names the row in a message, and `label` an estimate with no method. An empty cell is None or NaN."""
     given = {name: value for name, value in row.items() if value is not None and value == value and value != ""}
     method = str(given.get("method", ""))
     name = f"{place}: the estimate {method!r}" if method else f"{place}: the estimate"
@@ -115,7 +115,7 @@ def claim_in(row: Mapping[str, Any], place: str) -> Claim:
     if fault:
         raise InputError(f"{name} {fault[0]}.\n{fault[1]}", option="estimates")
     return Claim(
-        label=method or place,
+        label=method or label,
         method=method,
         size=float(given["size"]),
         lower=float(given["lower"]),

@@ -57,7 +57,7 @@ def weigh(claims: Sequence[Claim], method: str, beliefs: Beliefs, level: float |
     shares = np.array([0.025, 0.5, 0.975, (1 - (level or 0)) / 2, (1 + (level or 0)) / 2])
     sizes = np.exp(np.interp(shares * cumulative[-1], cumulative, log_size))
     # An estimate has used the people whom it saw already, so they only bound the result, and do not push it up.
-    least = max(beliefs.floor or 1, *(claim.seen for claim in used))
+    least = max(beliefs.floor or 1, *(claim.seen for claim in claims))
     sizes = np.maximum(sizes * np.where(shares > 0.5, max(least / sizes[1], 1), 1), least)
     low, size, high, lower, upper = np.where(sizes > LARGEST_SIZE, math.inf, sizes).tolist()
 
