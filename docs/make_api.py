@@ -28,6 +28,7 @@ TOPICS = {
     ),
     "Analysing counts": ("[Counts](counts.md)", "netcrc", "analyse_counts CountAnalysis"),
     "Analysing several sources": ("[Several sources](sources.md)", "netcrc", "analyse_sources SourceAnalysis"),
+    "Combining estimates": ("[The consensus](consensus.md)", "netcrc", "analyse_estimates ConsensusAnalysis"),
     "One estimate from counts": (
         "[Counts](counts.md) and [the formulas](methods.md)",
         "popsize",

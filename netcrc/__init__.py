@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from netcrc.analysis import Analysis, analyse, estimate_mean, estimate_share, estimate_size
+    from netcrc.consensus import ConsensusAnalysis, analyse_estimates
     from netcrc.counts import CountAnalysis, analyse_counts
     from netcrc.descriptive.means import Mean
     from netcrc.descriptive.result import Share
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = [
     "ERGM",
     "Analysis",
+    "ConsensusAnalysis",
     "CountAnalysis",
     "Estimate",
     "Finding",
@@ -41,6 +43,7 @@ __all__ = [
     "__version__",
     "analyse",
     "analyse_counts",
+    "analyse_estimates",
     "analyse_sources",
     "diagnose_trace",
     "estimate_mean",
@@ -58,6 +61,7 @@ __all__ = [
 # Names load on first use, so that `netcrc --help` does not wait for numpy.
 _HOMES = {
     "Analysis": "netcrc.analysis",
+    "ConsensusAnalysis": "netcrc.consensus",
     "CountAnalysis": "netcrc.counts",
     "ERGM": "netcrc.simulation.ergm.model",
     "Estimate": "popsize",
@@ -75,6 +79,7 @@ _HOMES = {
     "__version__": "popsize",
     "analyse": "netcrc.analysis",
     "analyse_counts": "netcrc.counts",
+    "analyse_estimates": "netcrc.consensus",
     "analyse_sources": "netcrc.recapture",
     "diagnose_trace": "netcrc.simulation.ergm.diagnostics",
     "estimate_mean": "netcrc.analysis",

@@ -13,7 +13,7 @@ from netcrc.options.parsing import ON_OR_OFF, SWITCH
 SPELLINGS = {"analyze": "analyse", "pseudonymize": "pseudonymise"}
 _COMMAND_GROUPS = {
     "Before the survey": ["plan", "questionnaire"],
-    "With the data": ["app", "analyse", "estimate", "recapture", "pseudonymise"],
+    "With the data": ["app", "analyse", "estimate", "recapture", "combine", "pseudonymise"],
     "To test a method": ["simulate", "study"],
 }
 _FIRST_STEPS = ["netcrc app", "netcrc analyse survey.csv --report report.html", "netcrc analyse --help"]

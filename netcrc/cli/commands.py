@@ -62,6 +62,11 @@ def _recapture(given: Given) -> None:
     _deliver(netcrc.analyse_sources(**keywords_for(netcrc.analyse_sources, given)), given)
 
 
+def _combine(given: Given) -> None:
+    _check_files("combine", given)
+    _deliver(netcrc.analyse_estimates(**keywords_for(netcrc.analyse_estimates, given)), given)
+
+
 def _plan(given: Given) -> None:
     of_pilot = {keyword: value for keyword, value in keywords_for(netcrc.read_survey, given).items() if value}
     if of_pilot and "pilot" not in given:
@@ -202,6 +207,7 @@ def _app(given: Given) -> None:
 _WORK: dict[str, Callable[[Given], None]] = {
     "analyse": _analyse,
     "app": _app,
+    "combine": _combine,
     "estimate": _estimate,
     "plan": _plan,
     "pseudonymise": _pseudonymise,

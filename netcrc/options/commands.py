@@ -83,6 +83,8 @@ _SEED = Option("seed", WHOLE, "Repeat a run. Without it, a seed is drawn and sho
     label="Random seed", hint="The same seed gives the same result.")
 _CONFIDENCE_LEVEL = Option("confidence-level", NUMBER, "The level of the intervals.", metavar="LEVEL", default="0.95",
     label="Level of the intervals")
+_PRIOR_UPPER_QUARTILE = Option("prior-upper-quartile", NUMBER, "The size with one chance in four of being exceeded.",
+    metavar="N")
 _INTERVALS = [
     _CONFIDENCE_LEVEL,
     Option("resamples", WHOLE, "Bootstrap resamples for each interval.", sets="n_resamples", default="10000"),
@@ -158,6 +160,7 @@ _ANALYSE = Command(
                    label="Rate of wrong codes", hint="From 0 to 1, if known."),
             Option("prior-median", NUMBER, "A guess at the size, for the successive sampling estimate.", metavar="N",
                    label="A guess at the size", hint="For a survey without names."),
+            _PRIOR_UPPER_QUARTILE,
             Option("degree-weights", one_of(successive="Successive sampling", inverse_degree="Inverse degree"),
                    "For the cross-tree estimates under RDS.", default="successive"),
         ],
@@ -245,6 +248,28 @@ _RECAPTURE = Command(
         ],
         "Output": _OUTPUT,
         "Intervals and chance": [_CONFIDENCE_LEVEL, _SEED],
+    },
+)
+
+_COMBINE = Command(
+    "combine",
+    "Agree on one size from several estimates.\n\n"
+    "A table has the columns method, size, lower and upper, and perhaps site, survey, confidence and floor.",
+    ["netcrc combine estimates.csv --report report.pdf", "netcrc combine survey.json sources.json --floor 1200"],
+    {
+        "Arguments": [replace(_FILES, help="Tables of estimates, or results that netcrc printed with --json.")],
+        "What else you know": [
+            Option("floor", NUMBER, "The size cannot be less, as when so many people were seen.", metavar="N"),
+            Option("prior-median", NUMBER, "What you expected before these estimates.", metavar="N"),
+            _PRIOR_UPPER_QUARTILE,
+        ],
+        "Reading": _OPENING,
+        "Output": _OUTPUT,
+        "The method": [
+            Option("method", one_of(recommended="Recommended", triangulator="The Triangulator"),
+                   "The Triangulator expects methods to agree.", metavar="NAME", default="recommended"),
+            _CONFIDENCE_LEVEL,
+        ],
     },
 )
 
@@ -466,5 +491,16 @@ _APP = Command(
 
 COMMANDS = {
     command.name: command
-    for command in (_PLAN, _QUESTIONNAIRE, _APP, _ANALYSE, _ESTIMATE, _RECAPTURE, _PSEUDONYMISE, _SIMULATE, _STUDY)
+    for command in (
+        _PLAN,
+        _QUESTIONNAIRE,
+        _APP,
+        _ANALYSE,
+        _ESTIMATE,
+        _RECAPTURE,
+        _COMBINE,
+        _PSEUDONYMISE,
+        _SIMULATE,
+        _STUDY,
+    )
 }

@@ -21,6 +21,7 @@ FED = {
     "analyse": ([netcrc.read_survey, netcrc.analyse], DELIVERY | {"workbook"}, {"survey", "details"}),
     "estimate": ([analyse_counts], DELIVERY, set()),
     "recapture": ([netcrc.analyse_sources], DELIVERY, set()),
+    "combine": ([netcrc.analyse_estimates], DELIVERY, set()),
     "plan": ([netcrc.read_survey, netcrc.plan_survey], DELIVERY, {"progress"} | (READER - OF_PILOT)),
     "study": ([netcrc.run_study], DELIVERY - {"title"}, {"progress"}),
     "pseudonymise": ([netcrc.read_survey, pseudonymise], {"out", "key_file", "list"}, {"identified", "key", "review"}),
