@@ -108,6 +108,13 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return (time.process_time() - start) / repeats
 
 
+def time_search(kind: str, table: Histories) -> None:
+    designs = [fit.design[1:] for fit in loglinear.search(table, "aic")]
+    ours = seconds(lambda: loglinear.search(table, "aic"), 50)
+    loop = seconds(lambda: [sm.GLM(table.cells[1:], x, sm.families.Poisson()).fit().aic for x in designs], 5)
+    print(f"{len(designs)} models, {kind}: {ours:.4f} s; a statsmodels loop {loop:.3f} s; {loop / ours:.0f} times")
+
+
 def print_times() -> None:
     warnings.filterwarnings("ignore", module="statsmodels")  # it warns of the saturated model
     four = draw_histories(5000, [0.25, 0.2, 0.15, 0.1], heterogeneity=0.7, rng=1)
@@ -116,13 +123,8 @@ def print_times() -> None:
     first, later = seconds(lambda: popsize.recapture(frame)), seconds(lambda: popsize.recapture(frame), 10)
     print(f"The recommended size of four sources: {first:.3f} s the first time, then {later:.3f} s")
 
-    designs = [fit.design[1:] for fit in loglinear.search(four, "aic")]
-    ours = seconds(lambda: loglinear.search(four, "aic"), 50)
-    loop = seconds(lambda: [sm.GLM(four.cells[1:], x, sm.families.Poisson()).fit().aic for x in designs], 5)
-    print(
-        f"The search of {len(designs)} models: {ours:.4f} s; a statsmodels loop {loop:.3f} s; {loop / ours:.0f} times"
-    )
-
+    time_search("every cell filled", four)
+    time_search("two empty cells", Histories(four.names, (*four.counts[:11], 0, *four.counts[12:15], 0)))
     print(f"Every method on four sources: {seconds(lambda: compare(four)):.2f} s")
     print(f"The recommended size of eight sources: {seconds(lambda: popsize.recapture(eight)):.2f} s")
     print(f"Every method on eight sources: {seconds(lambda: compare(eight)):.2f} s")

@@ -12,7 +12,7 @@ from popsize.seeds import Rng
 from popsize.sources import latent, loglinear
 from popsize.sources.chapman import chapman
 from popsize.sources.graphs import graphical
-from popsize.sources.histories import Histories
+from popsize.sources.histories import Histories, empty_sources
 from popsize.sources.recommended import recommend
 from popsize.sources.terms import INDEPENDENCE
 
@@ -47,7 +47,8 @@ def compare(histories: Histories, confidence_level: float | None = 0.95, seed: i
         recommended = Estimate(method="recommended", family=None, reason=str(error))
         distribution = chance_share = None
     rivals = list(_rivals(histories, confidence_level, seed))
-    findings = [finding for estimate in (recommended, *rivals) for finding in estimate.findings]
+    findings = empty_sources(histories)
+    findings += [finding for estimate in (recommended, *rivals) for finding in estimate.findings]
     estimates = tuple(replace(rival, findings=()) for rival in rivals)
     return Comparison(
         replace(recommended, findings=()), distribution, chance_share, estimates, warnings_first(findings)

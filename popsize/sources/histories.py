@@ -8,7 +8,7 @@ import numpy as np
 
 from popsize.arrays import Floats, Ints
 from popsize.distribution import LARGEST_SIZE
-from popsize.results import InputError, NotEstimable, cite_rows, counted
+from popsize.results import Finding, InputError, NotEstimable, cite_rows, counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,6 +103,19 @@ class Histories:
         import pandas as pd
 
         return pd.DataFrame(patterns(self.sources)[1:], columns=list(self.names)).assign(count=self.counts[1:])
+
+
+def empty_sources(histories: Histories) -> list[Finding]:
+    return [
+        Finding(
+            "empty_source",
+            f"Nobody is in {name}, so it is left out.",
+            "Check its column or file.",
+            evidence={"source": name},
+        )
+        for name, people in zip(histories.names, histories.overlaps.diagonal(), strict=True)
+        if not people
+    ]
 
 
 def _check_names(names: Sequence[str]) -> None:

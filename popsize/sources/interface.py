@@ -1,14 +1,15 @@
 """One size from several sources, by the method that the caller names."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from popsize.results import Estimate, InputError, choose
+from popsize.results import Estimate, Finding, InputError, choose, warnings_first
 from popsize.seeds import Rng
 from popsize.sources import loglinear, terms
 from popsize.sources.chapman import chapman
 from popsize.sources.comparison import checked_seed
 from popsize.sources.graphs import graphical
-from popsize.sources.histories import Histories
+from popsize.sources.histories import Histories, empty_sources
 from popsize.sources.latent import latent_class
 from popsize.sources.recommended import recommend
 
@@ -16,6 +17,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 METHODS = ("recommended", "chapman", "loglinear", "graphical", "latent_class")
+_TWO_SOURCES = Finding(
+    "two_sources",
+    "Two sources show nothing of how they depend on each other, so this size rests on the method's assumptions.",
+    "Use the recommended size, whose interval allows for dependence, or add a third source.",
+)
 
 
 def recapture(
@@ -70,6 +76,22 @@ def recapture(
     _check_loglinear_options(method, model, criterion, heterogeneity)
     seed = checked_seed(confidence_level, rng)
     table = Histories.of(histories)
+    estimate = _by_method(table, method, model, criterion, heterogeneity, confidence_level, seed)
+    findings = [*empty_sources(table), *estimate.findings]
+    if method != "recommended" and table.informative().sources == 2:
+        findings.append(_TWO_SOURCES)
+    return replace(estimate, findings=warnings_first(findings))
+
+
+def _by_method(
+    table: Histories,
+    method: str,
+    model: str | None,
+    criterion: str | None,
+    heterogeneity: str | None,
+    confidence_level: float | None,
+    seed: int,
+) -> Estimate:
     if method == "recommended":
         return recommend(table, confidence_level).estimate
     if method == "graphical":
@@ -95,6 +117,8 @@ def _check_loglinear_options(method: str, model: str | None, criterion: str | No
     given = [option for option, value in options.items() if value is not None]
     if given and method != "loglinear":
         raise InputError(f"Only the method 'loglinear' takes a {given[0]}.", option=given[0])
+    if model is not None and not isinstance(model, str):
+        raise InputError(f"The model is {model!r}. Write it as text, like 'a*b + c'.", option="model")
     if criterion is not None:
         choose("criterion", criterion, loglinear.CRITERIA, "criterion")
         if len(given) > 1:

@@ -17,7 +17,6 @@ CRITERIA = ("aic", "bic")
 HETEROGENEITIES = ("chao", "darroch")
 _MOST_SOURCES_FOR_EVERY_MODEL = 4  # five have 6,893 models, and six have millions
 _UNBOUNDED = 10_000  # times the people seen: a size or a limit beyond this is none
-_NO_SIZE = "the table's empty cells leave this model without one finite number of people missed"
 
 
 @dataclass(frozen=True)
@@ -44,15 +43,11 @@ def fit_models(histories: Histories, models: Sequence[Model], extra: Floats | No
     first, last = [0, *terms.main_effects(histories.sources)], range(len(every), columns.shape[1])
     designs = [columns[:, [*first, *sorted(model), *last]] for model in models]
     padded = np.zeros((len(models), len(counts), max(design.shape[1] for design in designs)))
-    supported = np.ones((len(models), len(every)), dtype=bool)
-    identified = [True] * len(models)
-    may_fail = extra is not None or not counts.all()
     for place, design in enumerate(designs):
         padded[place, :, : design.shape[1]] = design[1:]
-        if may_fail:
-            supported[place, 1:] = poisson.supported_cells(design[1:], counts)
-            identified[place] = poisson.fixes_intercept(design[1:][supported[place, 1:]])
-    coefficients, deviances = poisson.regress(padded, counts, supported[:, 1:])
+    supported, identified = poisson.existence(padded, counts)
+    coefficients, deviances = poisson.regress(padded, counts, supported)
+    supported = np.insert(supported, 0, True, axis=1)
     has_size = identified & (coefficients[:, 0] < math.log(_UNBOUNDED * histories.observed))
     return [
         Fit(model, design, supported[at], coefficients[at, : design.shape[1]], deviances[at], has_size[at])
@@ -81,7 +76,7 @@ def best_model(histories: Histories, criterion: str, confidence_level: float | N
     ranked = search(histories, criterion)
     best = next((fit for fit in ranked if fit.has_size), None)
     if best is None:
-        raise NotEstimable("the table's empty cells leave no model with one finite number of people missed")
+        raise NotEstimable("no model has a finite size: the table has too few filled cells")
     stepwise = histories.sources > _MOST_SOURCES_FOR_EVERY_MODEL
     label = f"best by {criterion.upper()}{', stepwise' * stepwise}: {terms.formula_of(best.model, histories.names)}"
     estimate = _estimate(histories, best, label, confidence_level)
@@ -116,21 +111,18 @@ def named_model(
     else:
         [fit] = fit_models(histories, [model], times**2 / 2 if heterogeneity else None)
     if not fit.has_size:
-        repeats_pairs = heterogeneity == "darroch" and len(model) >= math.comb(histories.sources, 2)
-        raise NotEstimable("the model's terms leave the number of people missed open" if repeats_pairs else _NO_SIZE)
+        raise NotEstimable("this model has no finite size: the table has too few filled cells for its terms")
     return _estimate(histories, fit, label_of(model, heterogeneity, histories.names), confidence_level)
 
 
 def _fit_chao(histories: Histories, model: Model, columns: Floats) -> Fit:
     """No mixture of people gives a column a negative coefficient, so such columns go, the worst first."""
+    # The coefficient is minus infinity where nobody is in just as many sources as the column starts at.
+    columns = columns[:, histories.cells @ (columns == 1) > 0]
     while True:
         [fit] = fit_models(histories, [model], columns)
-        if not columns.size:
-            return fit
-        slopes = fit.coefficients[-columns.shape[1] :]
-        # A column that is above 0 only where nobody is has a coefficient of minus infinity.
-        slopes = np.where(histories.cells @ columns > 0, slopes, -np.inf)
-        if slopes.min() >= 0:
+        slopes = fit.coefficients[len(fit.coefficients) - columns.shape[1] :]
+        if (slopes >= 0).all():
             return fit
         columns = np.delete(columns, slopes.argmin(), axis=1)
 

@@ -15,7 +15,7 @@ def _null_space(rows: Floats) -> Floats:
     return vectors[:, values < _ZERO]
 
 
-def supported_cells(design: Floats, counts: Floats) -> Bools:
+def _supported_cells(design: Floats, counts: Floats) -> Bools:
     """The cells whose fitted mean is above 0: the facial set of Fienberg and Rinaldo (2012).
 
     The likelihood rises for ever along a direction that lowers some empty cells and moves no other cell. The residual
@@ -36,9 +36,19 @@ def supported_cells(design: Floats, counts: Floats) -> Bools:
     return supported
 
 
-def fixes_intercept(rows: Floats) -> bool:
-    """Whether the means of these cells leave the first coefficient only one value."""
-    return bool(np.abs(_null_space(rows)[0]).sum() < _ZERO)
+def existence(designs: Floats, counts: Floats) -> tuple[Bools, Bools]:
+    """For each design of numbers from 0 up, its supported cells, and whether they pin down a finite intercept."""
+    # Mostly the only fault is a term that nobody has, whose coefficient is minus infinity and whose cells go.
+    filled = designs[:, counts > 0]
+    vacant = filled.sum(axis=1) == 0
+    supported = (designs @ vacant[..., None])[..., 0] == 0
+    products = filled.transpose(0, 2, 1) @ filled + vacant[..., None] * np.eye(designs.shape[2])
+    identified = np.linalg.eigvalsh(products)[:, 0] > _ZERO
+    for place in np.flatnonzero(~identified):
+        design = designs[place][:, ~vacant[place]]
+        supported[place, supported[place]] = _supported_cells(design[supported[place]], counts[supported[place]])
+        identified[place] = np.abs(_null_space(design[supported[place]])[0]).sum() < _ZERO
+    return supported, identified
 
 
 def regress(designs: Floats, counts: Floats, supported: Bools) -> tuple[Floats, Floats]:

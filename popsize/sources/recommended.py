@@ -49,21 +49,18 @@ def recommend(histories: Histories, confidence_level: float | None) -> Recommend
 
 
 def _usable(histories: Histories) -> tuple[Histories, list[Finding]]:
-    """The sources that each found somebody of their own, largest first, so that their order cannot matter.
+    """The sources that lie inside no other, largest first, so that their order cannot matter.
 
     One that lies inside another may have been drawn from it, and would then make that one look complete.
     """
-    histories.informative()
+    histories = histories.informative()
     overlaps, names = histories.overlaps, histories.names
     kept: list[int] = []
     findings = []
     for place in sorted(range(histories.sources), key=lambda place: (-overlaps[place, place], names[place])):
         name, people = names[place], overlaps[place, place]
         outer = next((names[other] for other in kept if overlaps[place, other] == people), None)
-        if not people:
-            message = f"Nobody is in {name}, so it is left out."
-            findings.append(Finding("empty_source", message, "Check its column or file.", evidence={"source": name}))
-        elif outer is not None:
+        if outer is not None:
             message = f"Everybody in {name} is also in {outer}, so the recommended size leaves {name} out."
             advice = "Check whether one list was made from the other."
             findings.append(Finding("source_inside_another", message, advice, evidence={"source": name, "in": outer}))
