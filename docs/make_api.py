@@ -35,7 +35,7 @@ TOPICS = {
         "estimate FrequencyTable diagnose Diagnostics ratio_regression RatioModel RatioRegression regress Regression "
         "GoodnessOfFit datasets",
     ),
-    "One estimate from several sources": ("[The methods](sources-methods.md)", "popsize", "recapture"),
+    "Several sources, and one agreed size": ("[The methods](sources-methods.md)", "popsize", "recapture combine"),
     "In both packages": ("[Reading the results](results.md)", "netcrc", "Estimate Finding InputError NotEstimable"),
 }
 

@@ -8,6 +8,7 @@ from popsize.version import __version__
 
 if TYPE_CHECKING:
     from popsize import datasets
+    from popsize.consensus.interface import combine
     from popsize.diagnostics import Diagnostics, diagnose
     from popsize.estimators.ratio import RatioModel, RatioRegression, ratio_regression
     from popsize.fitting import GoodnessOfFit
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "Diagnostics": "diagnostics",
     "diagnose": "diagnostics",
+    "combine": "consensus.interface",
     "RatioModel": "estimators.ratio",
     "GoodnessOfFit": "fitting",
     "FrequencyTable": "frequencies",
@@ -43,6 +45,7 @@ __all__ = [
     "RatioRegression",
     "Regression",
     "__version__",
+    "combine",
     "datasets",
     "diagnose",
     "estimate",
