@@ -23,10 +23,12 @@ from netcrc.size.result import Successive
 from netcrc.size.wrong_codes import CodeQuality
 from netcrc.survey.captures import Captures, TableName
 from netcrc.survey.description import Description
+from popsize.consensus.claims import METHOD as CONSENSUS
 from popsize.consensus.weighing import Weighed
 from popsize.results import Estimate, Finding, plain
 
 FORMAT = 1
+_NO_CONSENSUS = Estimate(method=CONSENSUS, family=None, reason="none was made")
 Row: TypeAlias = dict[str, Any]
 
 
@@ -139,7 +141,7 @@ class Analysis(Reportable):
     sites: tuple[SiteAnalysis, ...] = ()
     rounds: tuple[RoundAnalysis, ...] = ()
     changes: tuple[Difference, ...] = ()
-    consensus: Estimate
+    consensus: Estimate = _NO_CONSENSUS
     consensus_of: tuple[Weighed, ...] = ()
 
     @property

@@ -10,9 +10,8 @@ from netcrc.consensus.result import ConsensusAnalysis, Contribution, SiteConsens
 from netcrc.reading.estimates import SiteEstimates, read_estimates
 from netcrc.reading.options import several
 from netcrc.size.result import Size
-from popsize.bootstrap import Settings
 from popsize.consensus.claims import METHOD, Beliefs
-from popsize.consensus.weighing import MODELS, TRIANGULATOR, weigh
+from popsize.consensus.weighing import MODELS, TRIANGULATOR, checked_level, weigh
 from popsize.results import Finding, InputError, choose, warnings_first
 from popsize.version import __version__
 
@@ -63,7 +62,7 @@ def analyse_estimates(
     >>> round(found.recommended.size, -2), round(found.estimates[0].weight, 1)
     (1800.0, 0.5)
     """
-    level = Settings.checked(confidence_level, 10_000, 0).confidence_level
+    level = checked_level(confidence_level)
     choose("method", method, MODELS, option="method")
     options = {"floor": floor, "prior_median": prior_median, "prior_upper_quartile": prior_upper_quartile}
     given = {name: value for name, value in options.items() if value is not None}

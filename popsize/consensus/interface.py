@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from popsize.bootstrap import Settings
 from popsize.consensus.claims import Beliefs, claims_in
-from popsize.consensus.weighing import weigh
+from popsize.consensus.weighing import checked_level, weigh
 from popsize.results import Estimate
 
 
@@ -58,6 +57,6 @@ def combine(
     >>> round(popsize.combine(estimates).size, -2)
     1900.0
     """
-    level = Settings.checked(confidence_level, 10_000, 0).confidence_level
+    level = checked_level(confidence_level)
     beliefs = Beliefs(prior_median, prior_upper_quartile, floor)
     return weigh(claims_in(estimates), method, beliefs, level).estimate

@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from popsize.arrays import Floats
+from popsize.bootstrap import Settings
 from popsize.consensus import models
 from popsize.consensus.claims import METHOD, Beliefs, Claim
 from popsize.distribution import LARGEST_SIZE, SizeDistribution
@@ -40,6 +41,11 @@ class Agreement:
     weighed: tuple[Weighed, ...]
 
 
+def checked_level(confidence_level: float | None) -> float | None:
+    """Nothing is resampled, so any level will do."""
+    return Settings.checked(confidence_level, 10**7, 0).confidence_level
+
+
 def weigh(claims: Sequence[Claim], method: str, beliefs: Beliefs, level: float | None) -> Agreement:
     choose("method", method, MODELS, option="method")
     # In one order whatever they came in, so that not even the rounding depends on it.
@@ -60,6 +66,7 @@ def weigh(claims: Sequence[Claim], method: str, beliefs: Beliefs, level: float |
     least = max(beliefs.floor or 1, *(claim.seen for claim in claims))
     sizes = np.maximum(sizes * np.where(shares > 0.5, max(least / sizes[1], 1), 1), least)
     low, size, high, lower, upper = np.where(sizes > LARGEST_SIZE, math.inf, sizes).tolist()
+    low, size, lower = (min(number, LARGEST_SIZE) for number in (low, size, lower))
 
     mass = density * np.gradient(log_size)
     part = joint.precision / (joint.precision.sum(axis=0) + joint.prior_precision)

@@ -132,6 +132,10 @@ def test_nothing_lies_below_the_floor(method, floor):
     assert "below_floor" in [finding.code for finding in found.findings]
 
 
+def test_the_size_is_always_a_number():
+    assert np.isfinite(combine(JUBA, floor=9e9, confidence_level=0.99999).size)
+
+
 def test_confidence_and_a_prior_move_the_size():
     estimates = around(1000, 3000)
     assert combine(estimates.assign(confidence=[1, 0.3])).size < 0.8 * combine(estimates).size

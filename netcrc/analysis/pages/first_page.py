@@ -73,7 +73,9 @@ def _page_without_size(analysis: Analysis) -> Page:
         title, answer = f"Share with {leading.trait} = {leading.level}", str(leading)
         headline = _no_headline(analysis) if leading.share is None else f"About {percent(leading.share)}%"
     elif analysis.multipliers:
-        title, answer, headline = "Population size", str(analysis.recommended), "No estimate"
+        all_failed = all(estimate.reason for estimate in analysis.multipliers)
+        reason = "no multiplier gives a size" if all_failed else analysis.recommended.reason
+        title, answer, headline = "Population size", f"no estimate: {reason}", "No estimate"
     else:
         title, answer, headline = "Shares", "no estimate: nobody gave an answer", "No estimate"
     if leading and not leading.reason:
