@@ -187,15 +187,14 @@ def test_short_codes_that_no_participants_share_collide_if_they_come_from_names(
     assert (of_digits.collision_rate, codes(of_digits)["codes_may_collide"].severity) == (None, "warning")
 
 
-def test_allowing_for_collisions_gives_the_size_of_exact_codes():
-    def size(frame):
-        return netcrc.estimate_size(netcrc.read_survey(frame.drop(columns=["recruiter", "check"]))).size
-
-    def numbered(rng, size):
-        return [f"{code}-{hashlib.md5(bytes(one)).hexdigest()}" for one, code in enumerate(with_digits(2)(rng, size))]
-
-    ratios = [size(town(with_digits(2), seed)) / size(town(numbered, seed)) for seed in range(4)]
-    assert np.mean(ratios) == pytest.approx(1, abs=0.15)
+def test_allowing_for_collisions_gives_the_true_size_and_ignoring_them_does_not():
+    frames = [town(with_digits(2), seed, size=3000).drop(columns=["recruiter", "check"]) for seed in range(8)]
+    allowed, ignored = (
+        [netcrc.estimate_size(netcrc.read_survey(frame, collision_rate=rate)) for frame in frames] for rate in (None, 0)
+    )
+    assert np.mean([estimate.size for estimate in allowed]) == pytest.approx(3000, rel=0.15)
+    assert all(estimate.lower < 3000 < estimate.upper for estimate in allowed)
+    assert np.mean([estimate.size for estimate in ignored]) < 0.7 * 3000
 
 
 @pytest.mark.parametrize("filler", ["xx000", "0"])
