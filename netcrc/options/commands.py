@@ -231,6 +231,7 @@ _RECAPTURE = Command(
             Option("layout", one_of(histories="Histories", tallies="Tallies", margins="Margins", codes="Codes"),
                    "What the counts mean, where the table could mean several things.", metavar="KIND"),
             Option("count", COLUMN, "How many people each row stands for."),
+            Option("round", COLUMN, "In tallies, the number of the round that met these people."),
         ],
         "Lists of codes": [
             Option("code", COLUMN, "The codes. Each file takes the first that it has. a+b joins columns.",

@@ -28,6 +28,7 @@ def analyse_sources(
     sources: Names = None,
     layout: str | None = None,
     count: str | None = None,
+    round: str | None = None,
     code: Names = None,
     by: Names = None,
     model: str | None = None,
@@ -56,6 +57,8 @@ def analyse_sources(
         What the table's counts mean, where they could mean several things.
     count : str, optional
         The column with the number of people in each row, if it has no usual name. "" says that a row is a person.
+    round : str, optional
+        In tallies, the column that numbers the rounds, if it is not recognised.
     code : str or list of str, optional
         The column of codes, if it has no usual name. Each file takes the first of these that it has.
         "initials+age" joins columns.
@@ -101,6 +104,7 @@ def analyse_sources(
         sources=tuple(several(sources)),
         layout=layout,
         count=count,
+        round=round,
         code=tuple(several(code)),
         by=tuple(dict.fromkeys(several(by))),
         missing=tuple(several(missing)),

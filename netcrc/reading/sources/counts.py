@@ -34,7 +34,10 @@ def refuse_doubtful_count(sheet: Sheet, count: int | None, marked: Sequence[int]
     others = [at for at, name in enumerate(sheet.header) if at not in marked and name not in ("", ROW_NAMES)]
     if count is None:
         numeric = [at for at in others if np.isfinite(read_column(sheet, at, plain_number)).mean() > 0.5]
-        doubtful = [at for at in numeric if not _is_id(sheet, at) and _rows_are_kinds(sheet, at, others, seen)]
+        # A row that was typed twice must not turn a table of counts into people.
+        seldom_repeat = np.unique(seen, axis=1).shape[1] > len(sheet.cells) * 2 / 3
+        numeric = [at for at in numeric if not _is_id(sheet, at)]
+        doubtful = [at for at in numeric if seldom_repeat or _rows_are_kinds(sheet, at, others, seen)]
     else:
         counts_the_marks = len(sheet.cells) > 3 and (read_column(sheet, count, plain_number) == seen.sum(axis=0)).all()
         has_ids = any(_is_id(sheet, at) for at in others)

@@ -26,6 +26,7 @@ class SourceOptions:
     sources: tuple[str, ...] = ()
     layout: str | None = None
     count: str | None = None
+    round: str | None = None
     code: tuple[str, ...] = ()
     by: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
@@ -37,6 +38,8 @@ class SourceOptions:
     def __post_init__(self) -> None:
         if self.layout is not None:
             choose("layout", self.layout, LAYOUTS, "layout")
+        if self.layout not in (None, "tallies"):
+            self.refuse("round", reason="Only tallies have a column of rounds.")
         if self.leading_zeros is not None:
             choose("rule for leading zeros", self.leading_zeros, ("ignore", "keep"), "leading_zeros")
         if self.collision_rate is not None and not 0 <= self.collision_rate < 1:

@@ -21,11 +21,11 @@ def read_overlaps(data: Source, options: SourceOptions) -> Overlaps:
         message = f"{sheets[0].name}: this is one of {len(sheets)} tables, and {options.layout} stand in one."
         raise InputError(f"{message}\nGive one file, or choose with --sheet.", option="sheet")
     if len(sheets) == 1 and options.layout != "codes" and not options.code:
-        table = _under_header(sheets[0], [*options.by, *filter(None, [options.count])])
-        if options.layout or not _is_list_of_records(table):
+        table = _under_header(sheets[0], [*options.by, *filter(None, [options.count, options.round])])
+        if options.layout or options.round or not _is_list_of_records(table):
             options.refuse("missing", "leading_zeros", "collision_rate", reason=f"{table.name}: no codes are matched.")
             return read_table(table, options)
-    options.refuse("count", reason="Lists of codes have no counts.")
+    options.refuse("count", "round", reason="Lists of codes have no counts or rounds.")
     return match_lists(find_lists(sheets, options.code), options)
 
 

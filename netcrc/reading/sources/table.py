@@ -22,11 +22,13 @@ from netcrc.reading.sources.marks import (
     checked_marks,
     marked_columns,
     named_columns,
+    read_marks,
     refuse_doubtful_blanks,
     refuse_possible_traits,
 )
 from netcrc.reading.sources.meanings import as_histories
 from netcrc.reading.sources.overlaps import Overlaps, SourceOptions, check_names, quoted, read_groups
+from netcrc.reading.sources.rows import absent_tallies, repeated_rows
 from netcrc.survey.words import normalise
 from popsize.arrays import Floats, Ints
 from popsize.frequencies import MOST_UNITS
@@ -45,6 +47,7 @@ _WHICH_LAYOUT = (
     "Give --layout histories if each person is in one count, --layout margins if a count holds everyone in its "
     "sources, or --layout tallies if it holds those whom a round met."
 )
+_NAME_THE_ROUND = "If these are the tallies of rounds, name the column that numbers the rounds with --round."
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,19 +60,25 @@ class _Counted:
     seen: Ints
     people: Floats
     used: Sequence[int]
+    round: int | None = None
 
 
 def read_table(sheet: Sheet, options: SourceOptions) -> Overlaps:
     by = [column_named(sheet, name, "by") for name in options.by]
     # Where the sources are not columns, --source holds names for them.
     marked = named_columns(sheet, options.sources) if len(marked_columns(sheet, by)) > 1 else []
-    count = find_count(sheet, options.count, [*by, *marked])
-    counted = _across(sheet, options) or _in_labels(sheet, count, by, options) or _in_marks(sheet, count, by, options)
+    rounds = [column_named(sheet, options.round, "round")] if options.round else []
+    count = find_count(sheet, options.count, [*by, *marked, *rounds])
+    counted = None if rounds else _across(sheet, options) or _in_labels(sheet, count, by, options)
+    counted = counted or _in_marks(sheet, count, by, rounds, options)
     if set(by) & set(counted.used):
-        raise InputError("--by names a source or the counts.\nName a column that describes people.", option="by")
+        raise InputError(
+            "--by names a source, the rounds or the counts.\nName a column that describes people.", option="by"
+        )
     names, sheet = check_names(counted.names, sheet.name), counted.sheet
     tables = {}
-    for group, rows in read_groups(sheet, by, lambda rows: counted.people[rows].sum()).items():
+    groups = read_groups(sheet, by, lambda rows: counted.people[rows].sum())
+    for group, rows in groups.items():
         where = f"{sheet.name}, group {group!r}" if by else sheet.name
         tables[group] = as_histories(counted.layout, counted.seen[:, rows], counted.people[rows], names, where)
 
@@ -78,10 +87,17 @@ def read_table(sheet: Sheet, options: SourceOptions) -> Overlaps:
     ]
     how_read = f"Read as {sheet.origin.tool}: {_DESCRIPTIONS[counted.layout]}. The sources are {quoted(names)}"
     how_read += f", and the counts {sheet.header[count]!r}." if count is not None and count in counted.used else "."
+    if counted.round is not None:
+        how_read += f" The rounds are numbered in {sheet.header[counted.round]!r}."
     if unused:
         how_read += f" Not used: {_briefly([sheet.header[column] for column in unused])}."
-    findings = (*sheet.findings, *_doubts(counted, unused, options))
-    return Overlaps(sheet.name, counted.layout, how_read, names, tables, findings)
+    findings = [*sheet.findings, *_doubts(counted, unused, options)]
+    has_counts = counted.layout != "people" and (count is not None or counted.round is None)
+    if has_counts:
+        findings += repeated_rows(sheet, counted.seen, counted.people, [*by, *unused])
+    if has_counts and counted.layout == "tallies":
+        findings += absent_tallies(counted.seen, names, groups)
+    return Overlaps(sheet.name, counted.layout, how_read, names, tables, tuple(findings))
 
 
 def _briefly(headings: Sequence[str]) -> str:
@@ -136,8 +152,10 @@ def _renamed(names: Sequence[str], options: SourceOptions, sheet: Sheet) -> Sequ
     return given or names
 
 
-def _in_marks(sheet: Sheet, count: int | None, by: Sequence[int], options: SourceOptions) -> _Counted:
-    rounds = [at for at, name in enumerate(sheet.header) if _ROUND.fullmatch(simplify(name)) and at not in by]
+def _in_marks(
+    sheet: Sheet, count: int | None, by: Sequence[int], rounds: Sequence[int], options: SourceOptions
+) -> _Counted:
+    rounds = rounds or [at for at, name in enumerate(sheet.header) if _ROUND.fullmatch(simplify(name)) and at not in by]
     counts = [] if count is None else [count]
     columns = named_columns(sheet, options.sources) or marked_columns(sheet, [*by, *counts, *rounds])
     if not columns:
@@ -145,6 +163,8 @@ def _in_marks(sheet: Sheet, count: int | None, by: Sequence[int], options: Sourc
             f"{sheet.name}: no column is recognised as a source.\nGive each source a column of 0 and 1, or of yes and "
             "no, under a heading; or give a file of codes for each source."
         )
+    others = [at for at in range(len(sheet.header)) if at not in (*by, *counts, *columns)]
+    rounds = rounds or [at for at in others if _runs_like_rounds(sheet, at, columns)]
     if (
         rounds
         and options.layout in (None, "tallies")
@@ -167,6 +187,20 @@ def _in_marks(sheet: Sheet, count: int | None, by: Sequence[int], options: Sourc
     return _without_unseen(_Counted(sheet, layout, names, seen, _people(sheet, count), [*columns, *counts]), options)
 
 
+def _round_numbers(sheet: Sheet, column: int) -> Floats:
+    return read_column(sheet, column, lambda text: plain_number(re.sub(r"^[^\W\d]+[ _]?", "", text)))
+
+
+def _runs_like_rounds(sheet: Sheet, column: int, objects: Sequence[int]) -> bool:
+    """Whatever its heading, the first round sees no object, the second at most one kind, and so on."""
+    rounds = _round_numbers(sheet, column)
+    numbers = np.arange(1, len(objects) + 2)
+    if not np.array_equal(np.unique(rounds), numbers):
+        return False
+    has_object = np.array([read_marks(sheet, at) == 1 for at in objects])
+    return all(has_object[:, rounds == number].any(axis=1).sum() < number for number in numbers)
+
+
 def _of_people(sheet: Sheet, options: SourceOptions) -> str:
     if options.layout in ("tallies", "margins"):
         message = f"{sheet.name}: no column of counts is recognised, which {options.layout} need."
@@ -181,13 +215,13 @@ def _by_round(
 
     They are unmistakable: some of the people met have no object, and a history always has a mark.
     """
-    rounds = read_column(sheet, column, lambda text: plain_number(re.sub(r"^[^\W\d]+[ _]?", "", text)))
+    rounds = _round_numbers(sheet, column)
     objects = np.arange(1, len(columns) + 1)[:, np.newaxis]
     not_yet = objects >= rounds
     marks = checked_marks(sheet, columns, not_asked=not_yet)
     are_met = np.ones(len(rounds)) if count is None else read_column(sheet, count, plain_number)
     without_objects = (marks != 1).all(axis=0) & (are_met > 0)
-    if not options.layout and not (without_objects.any() and (rounds <= len(columns) + 1).any()):
+    if not (options.layout or options.round) and not (without_objects.any() and (rounds <= len(columns) + 1).any()):
         return None
     sheet.refuse(
         ~np.isin(rounds, np.arange(1, len(columns) + 2)),
@@ -207,7 +241,10 @@ def _by_round(
     had = np.vstack([marks == 1, np.zeros(len(rounds), dtype=bool)])[:last]
     seen = (had | (np.arange(1, last + 1)[:, np.newaxis] == rounds)).astype(np.int64)
     names, used = [f"round {number + 1}" for number in range(last)], [column, *columns]
-    return _Counted(sheet, "tallies", names, seen, _people(sheet, count), used if count is None else [*used, count])
+    if options.count is None:
+        refuse_doubtful_count(sheet, count, used, seen == 1)
+    used = used if count is None else [*used, count]
+    return _Counted(sheet, "tallies", names, seen, _people(sheet, count), used, column)
 
 
 def _without_unknown_count(sheet: Sheet, marks: NDArray[Any], count: int | None) -> tuple[Sheet, NDArray[Any]]:
@@ -221,13 +258,22 @@ def _without_unknown_count(sheet: Sheet, marks: NDArray[Any], count: int | None)
 def _without_unseen(counted: _Counted, options: SourceOptions) -> _Counted:
     """People in no source are to be expected only where the user has chosen among the sources."""
     sheet, is_unseen = counted.sheet, ~counted.seen.any(axis=0) & (counted.people > 0)
+    if counted.layout == "tallies":
+        cure = "Name the column that numbers the rounds with --round, or mark each round in a column of its own."
+        sheet.refuse(is_unseen, "no round is marked as having met these people.", cure, option="round")
     if not options.sources:
-        cure = "Remove the row, or name the sources with --source, which leaves out those who are in none of them."
+        cure = (
+            f"{_NAME_THE_ROUND} Otherwise remove the row, or name the sources with --source, which leaves out those "
+            "who are in none of them."
+        )
         sheet.refuse(is_unseen, "these people are in no source.", cure, option="sources")
     if not counted.people[~is_unseen].sum():
         raise InputError(f"{sheet.name}: nobody is in any source.\nAdd the people or their counts.")
     message = "Rows in none of these sources, whose people the size counts among the unseen"
-    return replace(counted, sheet=sheet.noting(*sheet.found(np.flatnonzero(is_unseen), "in_no_source", message)))
+    # Unless a source was passed over, they may be those whom a round met with no object.
+    may_be_tallies = is_unseen.any() and not options.layout and not marked_columns(sheet, counted.used)
+    about = sheet.found(np.flatnonzero(is_unseen), "in_no_source", message, _NAME_THE_ROUND if may_be_tallies else "")
+    return replace(counted, sheet=sheet.noting(*about))
 
 
 def _doubts(counted: _Counted, unused: Sequence[int], options: SourceOptions) -> Iterator[Finding]:

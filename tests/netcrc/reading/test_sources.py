@@ -15,6 +15,7 @@ from popsize import InputError
 
 ABC = {"100": 30, "010": 20, "001": 10, "110": 5, "101": 4, "011": 3, "111": 2}
 MARKED = "a,b,c,count\n" + "".join(f"{','.join(history)},{people}\n" for history, people in ABC.items())
+TALLIED = "round,hat,cup,count\n1,0,0,41\n2,0,0,23\n2,1,0,7\n3,0,0,10\n3,1,0,4\n3,0,1,3\n3,1,1,2\n"
 populations = st.integers(2, 5).flatmap(
     lambda sources: st.lists(st.tuples(*[st.integers(0, 1)] * sources).filter(any), min_size=1, max_size=40)
 )
@@ -61,6 +62,7 @@ def test_tallies_are_what_each_round_would_have_counted(people):
 def test_tallies_that_name_their_round_need_no_option(people):
     sources = len(people[0])
     assume(all(map(any, zip(*people, strict=True))))
+    assume(len(people) != sources)  # one person to a round gives counts that could be each row's number of marks
     rows = [
         (at + 1, *history[:at], *["NA"] * (sources - at - 1)) for history in people for at in np.flatnonzero(history)
     ]
@@ -202,6 +204,46 @@ def test_histories_of_rounds_may_be_tallies(write):
     path = write(MARKED.replace("a,b,c,", "round1,round2,round3,"))
     assert "may_be_tallies" in findings(read(path))
     assert not read(path, layout="histories").findings
+
+
+@pytest.mark.parametrize("options", [{}, {"layout": "tallies"}, {"sources": ("hat,cup",)}, {"round": "visit"}])
+def test_rounds_under_any_heading_keep_the_people_with_no_object(write, options):
+    overlaps = read(write(TALLIED.replace("round", "visit")), **options)
+    assert (histories(overlaps), overlaps.findings) == (ABC, ())
+    assert "numbered in 'visit'" in overlaps.how_read
+
+
+def test_rounds_that_are_not_recognised_are_asked_for(write):
+    path = write(TALLIED.replace("round", "day").replace("\n3,", "\n9,"))
+    for options in ({}, {"layout": "tallies"}, {"layout": "tallies", "sources": ("hat,cup",)}):
+        with pytest.raises(InputError, match="--round"):
+            read(path, **options)
+    assert "--round" in findings(read(path, sources=("hat,cup",)))["in_no_source"].advice
+    with pytest.raises(InputError, match="not a number from 1 to 3"):
+        read(path, round="day")
+    with pytest.raises(InputError, match="Leave out --round"):
+        read(path, round="day", layout="histories")
+
+
+@pytest.mark.parametrize("text", [MARKED, TALLIED])
+def test_a_row_typed_twice_is_told_unless_a_column_tells_it_apart(write, text):
+    twice = write(text + text.splitlines()[-1])
+    assert "(row 9)" in findings(read(twice))["repeated_rows"].message
+    assert not read(pd.read_csv(twice).assign(place=["bar"] * 7 + ["park"])).findings
+
+
+def test_an_absent_tally_is_named(write):
+    told = findings(read(write(TALLIED.replace("3,0,1,3\n", ""))))["absent_tallies"]
+    assert told.evidence["tallies"] == ["met in 'round 3' with just the object of 'round 2'"]
+    assert not read(write(TALLIED.replace("3,0,1,3", "3,0,1,0"))).findings
+
+
+@pytest.mark.parametrize("text", [TALLIED, TALLIED + "3,1,1,2\n", MARKED + "1,1,1,2\n"])
+def test_counts_under_an_unusual_heading_are_asked_for(write, text):
+    path = write(text.replace("count", "Number met"))
+    with pytest.raises(InputError, match="'Number met' may hold the number"):
+        read(path)
+    assert read(path, count="Number met").layout != "people"
 
 
 SURVEY = "id,code,friend\n1,ab11,zz90\n1,ab11,ef33\n2,cd22,zz91\n3,gh44,\n"
