@@ -15,6 +15,8 @@ from popsize.consensus.weighing import MODELS, TRIANGULATOR, checked_level, weig
 from popsize.results import Finding, InputError, choose, warnings_first
 from popsize.version import __version__
 
+_NEAR_THE_SUM = 1.25  # as a ratio, either way
+
 
 def analyse_estimates(
     source: Any,
@@ -31,9 +33,10 @@ def analyse_estimates(
 
     Parameters
     ----------
-    source : path, DataFrame, result, or a list of them
+    source : path, DataFrame, result, or a list or dict of them
         Tables with the columns that `popsize.combine` takes, and perhaps `site`, `floor`, `prior_median` and
         `prior_upper_quartile`. Or results of `analyse`, `analyse_counts` and `analyse_sources`, or their JSON files.
+        A dict says which site results are of, as in ``{"Amba": ["a.json", "b.json"], "Bela": result}``.
     method : {"recommended", "triangulator"}, default "recommended"
         The second is the model of Fellows's Triangulator, which expects methods to agree.
     floor : float, optional
@@ -77,7 +80,11 @@ def analyse_estimates(
 
     sites, sizes, by_triangulator = zip(*(_of_site(site, method, given, level) for site in read.sites), strict=True)
     labels = [site.label for site in sites]
-    findings = [*of_sites([(site.label, site.findings) for site in sites]), *_review_total(sites), *read.findings]
+    findings = [
+        *of_sites([(site.label, site.findings) for site in sites]),
+        *_review_total(sites, len(read.names)),
+        *read.findings,
+    ]
     return ConsensusAnalysis(
         recommended=summed(labels, sizes, level).estimate,
         triangulator=summed(labels, by_triangulator, level).estimate,
@@ -141,11 +148,19 @@ def _beliefs(site: SiteEstimates, given: dict[str, float]) -> Beliefs:
         raise InputError(f"{site.label or 'The table'}, column {error.option}: {error}") from None
 
 
-def _review_total(sites: Sequence[SiteConsensus]) -> Iterator[Finding]:
+def _review_total(sites: Sequence[SiteConsensus], files: int) -> Iterator[Finding]:
     if lacking := [site.label for site in sites if site.recommended.size is None]:
         message = f"There is no total, as there is no estimate to use for {names(lacking)}."
         yield Finding("no_total", message, "Add one in a table.", evidence={"lacking": lacking})
     lone = [site.label for site in sites if len(site.estimates) == 1]
-    if 0 < len(lone) < len(sites):
+    is_one_file_or_one_each = len(lone) == len(sites) and files in (1, len(sites))
+    if lone and len(sites) > 1 and not is_one_file_or_one_each:
         message = f"The sites are added up, and only one estimate names {names(lone)}."
         yield Finding("site_named_once", message, "If a site has two spellings, give it one, or it counts twice.")
+    sizes = {site.label: site.recommended.size for site in sites if site.recommended.size}
+    if len(sizes) > 2:
+        largest = max(sizes, key=sizes.__getitem__)
+        others = sum(sizes.values()) - sizes[largest]
+        if 1 / _NEAR_THE_SUM < sizes[largest] / others < _NEAR_THE_SUM:
+            message = f"{largest} is about as large as the other sites together, and was added to them."
+            yield Finding("site_like_total", message, "If it is their total, leave it out, or they count twice.")

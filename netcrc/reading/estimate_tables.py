@@ -13,9 +13,9 @@ from netcrc.reading.cells.sheet import Sheet
 from netcrc.reading.cells.words import MISSING, number, simplify
 from netcrc.survey.words import is_no, is_yes, normalise
 from popsize.consensus.claims import Claim, claim_in
+from popsize.consensus.tables import BELIEFS, MAY_DIVIDE
 from popsize.results import Finding, InputError
 
-BELIEFS = ("floor", "prior_median", "prior_upper_quartile")
 _PEOPLE = ("size", "lower", "upper", *BELIEFS)
 _SHARES = ("confidence", "confidence_level")
 _HEADINGS = {
@@ -27,10 +27,6 @@ _HEADINGS = {
     **dict.fromkeys(("confidence_level", "survey", "site", "round", "allows_for_model", *BELIEFS), ()),
 }
 _ROLES = {simplify(heading): role for role, others in _HEADINGS.items() for heading in (role, *others)}
-# Estimates that differ in one of these may be of different populations, so the column is not passed over.
-_MAY_DIVIDE = {"city", "town", "district", "region", "province", "location", "area", "country", "population", "group"}
-_MAY_DIVIDE |= {"year", "wave"}
-_TOTALS = {"total", "all", "allsites", "overall", "national", "sum"}
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _DECIMALS = re.compile(r"\d+([.,])(\d{1,2}|\d{4,})|\d{4,}([.,])\d+")
 
@@ -116,7 +112,7 @@ def _columns(sheet: Sheet) -> dict[str, int]:
 def _review_columns(sheet: Sheet, columns: Mapping[str, int]) -> Iterator[Finding]:
     others = [column for column in range(len(sheet.header)) if column not in columns.values() and sheet.header[column]]
     for column in others:
-        if simplify(sheet.header[column]) in _MAY_DIVIDE and _divides(sheet, column, columns.get("site")):
+        if simplify(sheet.header[column]) in MAY_DIVIDE and _divides(sheet, column, columns.get("site")):
             raise InputError(
                 f"{sheet.name}: the column {sheet.header[column]!r} suggests different populations or times.\n"
                 "If they add up, name each in a column 'site'. If they are one, delete the column. Else split the file."
@@ -182,6 +178,3 @@ def _check_sites(sheet: Sheet, column: int) -> None:
     sites = _texts(sheet, column)
     if len(set(sites)) > 1:
         sheet.refuse(np.array([not site for site in sites]), "there is no site.", "Name it in every row.", column)
-        is_total = np.array([simplify(site or "") in _TOTALS for site in sites])
-        cure = "Delete it: the sites are added up, so it would count twice."
-        sheet.refuse(is_total, "this looks like a total of the other sites.", cure, column)

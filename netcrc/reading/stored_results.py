@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from netcrc.size import calibrated, successive
 from netcrc.size.methods import GIVEN, label_in_consensus
+from netcrc.survey.words import normalise
 from popsize.consensus.claims import Claim, fault_of
 from popsize.distribution import LARGEST_SIZE
 from popsize.results import Estimate, Finding, InputError
@@ -20,7 +21,8 @@ _CURE = "Give what netcrc analyse, estimate or recapture prints with --json, unc
 class Result:
     """The claims `by_site`, where None is a result without sites. Its `groups` may stand for sites.
 
-    Two results with the same `data` are of one survey, register or table of sources.
+    Two results with the same `data` are of one survey, register or table of sources. `by` is the column of the
+    groups, and `sources` has the name and the number of people of each source.
     """
 
     name: str
@@ -29,6 +31,8 @@ class Result:
     groups: Mapping[str | None, Sequence[Claim]] = field(default_factory=dict)
     round: str | None = None
     findings: tuple[Finding, ...] = ()
+    by: str = ""
+    sources: frozenset[tuple[str, float]] = frozenset()
 
 
 def is_json(content: bytes) -> bool:
@@ -118,7 +122,9 @@ def _of_one_size(document: Document, name: str) -> Result:
         group: list(_claims(estimate, label, name, seen.get(group, 1), f"{name}, {group}", findings))
         for group, estimate in document.get("groups", {}).items()
     }
-    return Result(name, repr((label, counts)), {None: whole}, groups, findings=tuple(findings))
+    by = str(document.get("provenance", {}).get("by") or "")
+    sources = frozenset((normalise(source), people) for source, people in document.get("sources", {}).items())
+    return Result(name, repr((label, counts)), {None: whole}, groups, findings=tuple(findings), by=by, sources=sources)
 
 
 def _claims(

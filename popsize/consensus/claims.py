@@ -13,6 +13,8 @@ METHOD = "consensus"
 # The intervals of these were made to hold where their model is wrong. Any other method's is of chance alone.
 ALLOW_FOR_MODEL = frozenset({"calibrated_overlap", "mixtures", "recommended", METHOD})
 _NEEDED = ("size", "lower", "upper")
+_AS_PEOPLE = "A size is a number of people, such as 2500. Multiply a share or percentage by the population it is of."
+_FEWEST = 10  # a size below this with decimals is a percentage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +59,7 @@ def fault_of(size: float | None, lower: float | None, upper: float | None) -> tu
     if size is None:
         return "has no size", "Give its size, or leave it out."
     if not 1 <= size <= LARGEST_SIZE:
-        return f"has the size {size:g}", "Give a number of people such as 2500, and not a share."
+        return f"has the size {size:g}", _AS_PEOPLE
     if lower is None or upper is None or lower == upper == size:
         cure = "Give its 95% limits as lower and upper, or leave it out. A count of people seen is a floor."
         return "has no interval", cure
@@ -66,6 +68,8 @@ def fault_of(size: float | None, lower: float | None, upper: float | None) -> tu
     if not lower <= size <= upper:
         fault = f"is {size:,.0f}, outside its own interval of {lower:,.0f} to {upper:,.0f}"
         return fault, "Check the three numbers against their source."
+    if size < _FEWEST and (size % 1 or lower < 1):
+        return f"has the size {size:g}", _AS_PEOPLE
     if lower < 1:
         return f"has the lower limit {lower:g}", "Give the number of people whom it saw as its lower limit."
     if upper > LARGEST_SIZE:
@@ -73,8 +77,8 @@ def fault_of(size: float | None, lower: float | None, upper: float | None) -> tu
     return None
 
 
-def claims_in(estimates: Any) -> list[Claim]:
-    """From a DataFrame, or from estimates or mappings in a list."""
+def rows_in(estimates: Any) -> list[dict[str, Any]]:
+    """The filled cells of a DataFrame, or of estimates or mappings in a list."""
     if hasattr(estimates, "columns"):
         if lacking := [name for name in _NEEDED if name not in estimates.columns]:
             message = f"The estimates have no column {lacking[0]!r}.\nGive each a method, size, lower and upper."
@@ -87,17 +91,21 @@ def claims_in(estimates: Any) -> list[Claim]:
     if not rows or not all(isinstance(row, Mapping) for row in rows):
         message = "There are no estimates.\nGive a DataFrame with a row for each, and method, size, lower and upper."
         raise InputError(message, option="estimates")
-    if len({row.get("site") for row in rows}) > 1:
-        message = (
-            "The estimates are of several sites.\nCombine each site's by themselves, or use netcrc.analyse_estimates."
-        )
-        raise InputError(message, option="estimates")
+    return [{str(name).strip().lower(): value for name, value in _filled(row).items()} for row in rows]
+
+
+def _filled(row: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in row.items() if value is not None and value == value and value != ""}
+
+
+def claims_in(estimates: Any) -> list[Claim]:
+    rows = rows_in(estimates)
     return [claim_in(row, f"Row {number}", f"Row {number}") for number, row in enumerate(rows, 1)]
 
 
 def claim_in(row: Mapping[str, Any], place: str, label: str) -> Claim:
     """`place` names the row in a message, and `label` an estimate with no method. An empty cell is None or NaN."""
-    given = {name: value for name, value in row.items() if value is not None and value == value and value != ""}
+    given = _filled(row)
     method = str(given.get("method", ""))
     name = f"{place}: the estimate {method!r}" if method else f"{place}: the estimate"
     for column in (*_NEEDED, "confidence", "confidence_level"):
@@ -127,6 +135,13 @@ def claim_in(row: Mapping[str, Any], place: str, label: str) -> Claim:
     )
 
 
+def check_belief(name: str, value: object) -> None:
+    least = 0 if name == "floor" else 1
+    if value is not None and not (isinstance(value, Real) and least <= float(value) < LARGEST_SIZE):
+        message = f"The {name.replace('_', ' ')} is {value!r}.\nGive a number of people, such as 2500."
+        raise InputError(message, option=name)
+
+
 @dataclass(frozen=True)
 class Beliefs:
     """What is known of the size apart from the estimates."""
@@ -137,10 +152,7 @@ class Beliefs:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            least = 0 if name == "floor" else 1
-            if value is not None and not (isinstance(value, Real) and least <= float(value) < LARGEST_SIZE):
-                message = f"The {name.replace('_', ' ')} is {value!r}.\nGive a number of people, such as 2500."
-                raise InputError(message, option=name)
+            check_belief(name, value)
         median, quartile = self.prior_median, self.prior_upper_quartile
         if median is None and quartile is not None:
             raise InputError("A prior's upper quartile needs its median.\nGive that too.", option="prior_median")

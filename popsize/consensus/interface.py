@@ -1,10 +1,13 @@
 """`combine`: the door to a consensus."""
 
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
-from popsize.consensus.claims import Beliefs, claims_in
+from popsize.consensus.claims import Beliefs, check_belief, claims_in, rows_in
+from popsize.consensus.tables import BELIEFS, beliefs_in, each_once, require_one_population
 from popsize.consensus.weighing import checked_level, weigh
-from popsize.results import Estimate
+from popsize.results import Estimate, warnings_first
 
 
 def combine(
@@ -27,7 +30,8 @@ def combine(
         A row for each, with `method`, `size`, `lower` and `upper`. It may have `confidence`, your trust in the design
         from 0 to 1; `survey`, the same for those that share a survey's errors; `confidence_level`, if the limits are
         not 95% ones; and `allows_for_model`, true if the interval already allows for its method being wrong, as those
-        of netcrc's recommended sizes do.
+        of netcrc's recommended sizes do. The floor and the prior may be columns too, and the highest floor holds.
+        A repeated estimate counts once. Rows that differ in a column such as `site`, `town` or `year` are refused.
     method : {"recommended", "triangulator"}, default "recommended"
         The second is the model of Fellows's Triangulator, which expects methods to agree.
     prior_median, prior_upper_quartile : float, optional
@@ -58,5 +62,13 @@ def combine(
     1900.0
     """
     level = checked_level(confidence_level)
-    beliefs = Beliefs(prior_median, prior_upper_quartile, floor)
-    return weigh(claims_in(estimates), method, beliefs, level).estimate
+    rows = rows_in(estimates)
+    require_one_population(rows)
+    claims, repeats = each_once(claims_in(rows))
+    options = {"prior_median": prior_median, "prior_upper_quartile": prior_upper_quartile, "floor": floor}
+    given = {name: value for name, value in options.items() if value is not None}
+    for row, name in product([given, *rows], BELIEFS):
+        check_belief(name, row.get(name))
+    beliefs = beliefs_in([("The call", given), *((f"Row {number}", row) for number, row in enumerate(rows, 1))])
+    found = weigh(claims, method, Beliefs(**beliefs), level).estimate
+    return replace(found, findings=warnings_first([*found.findings, *repeats]))
