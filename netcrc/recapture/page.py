@@ -31,6 +31,9 @@ _CHOICES = {
     "duplicates": "Records that repeated a code of their source ({count:,}) were counted once.",
     "no_code": "Records with no code ({count:,}) were left out.",
     "in_no_source": "Rows in none of the sources ({count:,}) were left out.",
+    "empty_source": "Nobody was in {source}, which was left out.",
+    "repeated_rows": "Rows that repeated a history or tally ({count:,}) were added to it.",
+    "absent_tallies": "Tallies with no row ({count:,}) were taken as 0.",
     "collisions_allowed": "The overlaps were corrected for a chance of {rate:.3g} that two people share a code.",
 }
 _FIENBERG = (
@@ -69,7 +72,13 @@ def sources_page(result: SourceAnalysis) -> Page:
 def _seen(result: SourceAnalysis) -> str:
     again = sum(people for history, people in result.histories.items() if history.count("1") > 1)
     people = counted(result.observed, "person", "people")
-    return f"The {len(result.sources)} sources show {people}, of whom {again:,} are in more than one."
+    filled, given = _filled_sources(result), len(result.sources)
+    sources = f"{given} sources" if filled == given else f"sources that have anybody ({filled} of {given})"
+    return f"The {sources} show {people}, of whom {again:,} are in more than one."
+
+
+def _filled_sources(result: SourceAnalysis) -> int:
+    return sum(map(bool, result.sources.values()))
 
 
 def _width(result: SourceAnalysis) -> Iterator[str]:
@@ -151,7 +160,7 @@ def _methods(result: SourceAnalysis) -> Iterator[str]:
     provenance = result.provenance
     yield (
         f"The size was estimated with netcrc {provenance['version']} by capture-recapture between "
-        f"{len(result.sources)} sources, from {provenance['source']}: {_LAYOUTS[provenance['layout']]}."
+        f"{counted(_filled_sources(result), 'source')}, from {provenance['source']}: {_LAYOUTS[provenance['layout']]}."
     )
     yield from (_CHOICES[note.code].format(**note.evidence) for note in result.findings if note.code in _CHOICES)
     if result.recommended.size is not None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 MOST_SOURCES = 8
 COUNT = "count"
+_EXPECTED_ALONE = 5  # so many would be missing by chance less than once in 100 times
 
 
 def patterns(sources: int) -> Ints:
@@ -116,6 +117,40 @@ def empty_sources(histories: Histories) -> list[Finding]:
         for name, people in zip(histories.names, histories.overlaps.diagonal(), strict=True)
         if not people
     ]
+
+
+def possible_traits(histories: Histories) -> list[Finding]:
+    """Everyone is in some source, so a column that describes people is never anybody's only mark."""
+    if histories.sources < 3:
+        return []
+    people = histories.overlaps.diagonal()
+    missed = 1 - people / histories.observed  # as in the smallest population, so that few are expected
+    findings = []
+    for place, name in enumerate(histories.names):
+        alone = histories.counts[2 ** (histories.sources - 1 - place)]
+        expected = float(people[place] * np.delete(missed, place).prod())
+        if not alone and expected >= _EXPECTED_ALONE:
+            message = (
+                f"Nobody is only in {name}, where chance would give {expected:,.0f} people or more. It may describe "
+                "people, and be no source."
+            )
+            advice = "If so, leave its column out: it can make the size far too low."
+            findings.append(Finding("may_be_a_trait", message, advice, evidence={"source": name, "expected": expected}))
+    return findings
+
+
+def repeated_histories(table: "pd.DataFrame") -> list[Finding]:
+    """For a table that `Histories.of` has accepted. Without counts a row is a person, and histories must repeat."""
+    cells = np.column_stack([_numbers(table.iloc[:, place]) for place in range(table.shape[1])])
+    is_count = np.array([str(heading).strip().lower() == COUNT for heading in table.columns])
+    is_repeat = cells[:, is_count].sum(axis=1) > 0
+    filled = np.flatnonzero(is_repeat)
+    is_repeat[filled[np.unique(cells[filled][:, ~is_count], axis=0, return_index=True)[1]]] = False
+    if not is_repeat.any():
+        return []
+    message = f"An earlier history is repeated in {_rows(is_repeat)}, and the counts were added."
+    advice = "Remove a row that was typed twice: it can make the size far too high or too low."
+    return [Finding("repeated_rows", message, advice, evidence={"count": int(is_repeat.sum())})]
 
 
 def _check_names(names: Sequence[str]) -> None:

@@ -9,9 +9,9 @@ from popsize.sources import loglinear, terms
 from popsize.sources.chapman import chapman
 from popsize.sources.comparison import checked_seed
 from popsize.sources.graphs import graphical
-from popsize.sources.histories import Histories, empty_sources
+from popsize.sources.histories import Histories, empty_sources, possible_traits, repeated_histories
 from popsize.sources.latent import latent_class
-from popsize.sources.recommended import recommend
+from popsize.sources.recommended import IF_RIVALS, recommend
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 METHODS = ("recommended", "chapman", "loglinear", "graphical", "latent_class")
 _TWO_SOURCES = Finding(
     "two_sources",
-    "Two sources show nothing of how they depend on each other, so this size rests on the method's assumptions.",
+    "Two sources show nothing of how they depend on each other, so this size rests on the method's assumptions. "
+    + IF_RIVALS,
     "Use the recommended size, whose interval allows for dependence, or add a third source.",
 )
 
@@ -78,6 +79,8 @@ def recapture(
     table = Histories.of(histories)
     estimate = _by_method(table, method, model, criterion, heterogeneity, confidence_level, seed)
     findings = [*empty_sources(table), *estimate.findings]
+    if not isinstance(histories, Histories):  # nobody has said that every column is a source, or looked at the rows
+        findings = [*possible_traits(table), *repeated_histories(histories), *findings]
     if method != "recommended" and table.informative().sources == 2:
         findings.append(_TWO_SOURCES)
     return replace(estimate, findings=warnings_first(findings))

@@ -17,6 +17,7 @@ _LIMITS = [(1 - _LEVEL) / 2, 0.5, (1 + _LEVEL) / 2]
 _FEW_RECAPTURED, _FEWEST_FOR_A_LIMIT = 20, 3
 _EXPECTED_IN_COMMON = 5  # so many would be missing by chance less than once in 100 times
 _ROUGH = 0.8
+IF_RIVALS = "The size is far too high if the two are alternatives to each other, as rival services are."
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def _warnings(histories: Histories, posterior: Posterior, distribution: SizeDist
         yield Finding(
             "two_sources",
             "Two sources show nothing of how they depend on each other, so the interval is wide, and the size rests "
-            "on the assumption that those whom one finds are usually easier for the other to find.",
+            f"on the assumption that those whom one finds are usually easier for the other to find. {IF_RIVALS}",
             "Add a third source. Larger sources will not remove this doubt.",
         )
     if histories.recaptured < _FEW_RECAPTURED:
@@ -110,9 +111,9 @@ def _warnings(histories: Histories, posterior: Posterior, distribution: SizeDist
     if posterior.roughness >= _ROUGH and histories.sources > 2:
         yield Finding(
             "strong_dependence",
-            "Some sources overlap far more or far less than others, in a pattern that no simple population explains. "
-            "The interval is wider for it.",
-            "Look for sources that refer people to each other, or that serve different places or groups.",
+            "Some sources overlap far more or far less than others, in a pattern that no simple population explains.",
+            "Check the counts. Then look for sources that refer people to each other, or that serve different places "
+            "or groups.",
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from netcrc.reading.cells.sheet import stack
+from netcrc.reading.cells.sheet import Sheet, stack
 from netcrc.reading.cells.table import Table
 from netcrc.reading.cells.words import Words, distinct, shape, spellings
 from netcrc.reading.counts.sheet import column_named
@@ -20,6 +20,7 @@ from popsize.arrays import Ints
 from popsize.results import Finding, InputError
 
 _FEWEST_NUMBERED = 10
+_PAIRS_SHOWN = 5
 
 
 def match_lists(lists: Sequence[CodeList], options: SourceOptions) -> Overlaps:
@@ -163,11 +164,28 @@ def _near_matches(table: Table, source: Ints, sources: int) -> Iterator[Finding]
     first_row, seen = _seen(table.answers(0), source, sources)
     pairs, by_chance = alike_codes(table.words.spelt(table.answers(0)[first_row]))
     pairs = pairs[~(seen[:, pairs[:, 0]] & seen[:, pairs[:, 1]]).any(axis=0)]
-    if len(pairs) > by_chance + 2 * by_chance**0.5:
-        yield Finding(
-            "near_duplicates",
-            f"Pairs of codes in different sources that differ by one slip, or only in accents or punctuation: "
-            f"{len(pairs):,} ({table.sheet.cite(first_row[pairs].ravel())}).",
-            "Correct those that are one person. Each missed match makes the size too high.",
-            evidence={"count": len(pairs), "by_chance": by_chance},
-        )
+    if len(pairs) <= by_chance + 2 * by_chance**0.5:
+        return
+    sheet, codes = table.sheet, table.answers(0)
+    # A code may stand in several rows, and each of them needs the correction.
+    rows = [
+        [np.flatnonzero(codes == codes[row]) for row in pair] for pair in sorted(np.sort(first_row[pairs]).tolist())
+    ]
+    shown = [f"{sheet.cite(one[:1])} with {sheet.cite(other[:1])}" for one, other in rows[:_PAIRS_SHOWN]]
+    if len(rows) > _PAIRS_SHOWN:
+        shown.append(f"and {len(rows) - _PAIRS_SHOWN:,} more, which --json lists in this finding's evidence")
+    places = [[_places(sheet, of_code) for of_code in pair] for pair in rows]
+    yield Finding(
+        "near_duplicates",
+        f"Pairs of codes in different sources that differ by one slip, or only in accents or punctuation: "
+        f"{len(pairs):,} ({'; '.join(shown)}).",
+        "Correct those that are one person. Each missed match makes the size too high.",
+        evidence={"count": len(pairs), "by_chance": by_chance, "pairs": places},
+    )
+
+
+def _places(sheet: Sheet, rows: Ints) -> list[dict[str, str | int]]:
+    return [
+        {"file": sheet.name if sheet.part is None else sheet.parts[sheet.part[row]], "row": int(sheet.rows[row])}
+        for row in rows
+    ]

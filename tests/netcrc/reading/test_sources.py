@@ -299,6 +299,34 @@ def test_slips_and_changes_of_group_are_told():
     assert told["near_duplicates"].evidence["count"] == told["in_two_groups"].evidence["count"] == 1
 
 
+def test_every_pair_of_slips_is_placed_and_no_code_is_shown(write):
+    codes = ["amina", "bertha", "carlos", "doris", "edith", "flora", "gustav"]
+    others = [
+        "henry",
+        "isaac",
+        "jacob",
+        "kwame",
+        "lucia",
+        "moses",
+        "nadia",
+        "oscar",
+        "pedro",
+        "quinn",
+        "rahul",
+        "sofia",
+    ]
+    others += [letter * 6 for letter in "tuvwyz"]
+    slips = [code[:-1] + "x" for code in codes]
+    lists = [write("\n".join(["code", *codes, *others]), "a.csv"), write("\n".join(["code", "henry", *slips]), "b.csv")]
+    told = findings(read(lists))["near_duplicates"]
+    assert told.evidence["pairs"] == [
+        [[{"file": "a.csv", "row": row}], [{"file": "b.csv", "row": row + 1}]] for row in range(2, 9)
+    ]
+    assert "row 2 of a.csv with row 3 of b.csv;" in told.message
+    assert "2 more, which --json lists" in told.message
+    assert not any(code[:-1] in repr(told) for code in codes)
+
+
 def test_short_codes_get_a_warning_and_a_known_rate_restores_the_table():
     rng = np.random.default_rng(1)
     codes, found = rng.integers(20_000, size=8000), rng.random((3, 8000)) < 0.15

@@ -58,8 +58,14 @@ def test_a_named_model_stands_beside_the_recommended_size(run, table):
 def test_two_sources_say_what_they_cannot_show(run, write):
     screen = " ".join(run("recapture", write("n1,n2,n12\n200,300,50\n")).out.split())
     assert screen.count("show nothing of") == 1
+    assert "far too high if the two are alternatives" in screen
     assert "Read as" in screen
     assert "of the interval's width" in screen
+
+
+def test_an_empty_source_is_not_counted_among_those_that_show_people(run, write):
+    screen = " ".join(run("recapture", write("a,b,c,count\n1,0,0,200\n0,1,0,250\n1,1,0,50\n")).out.split())
+    assert "(2 of 3) show 500 people" in screen
 
 
 @pytest.mark.parametrize(

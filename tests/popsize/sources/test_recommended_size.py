@@ -38,6 +38,24 @@ def test_neither_the_seed_nor_the_order_of_sources_matters():
     assert recapture(table, rng=1) == recapture(table.only([2, 0, 1]), rng=2)
 
 
+def test_a_column_that_describes_people_is_named_unless_it_is_too_sparse_to_tell():
+    table = draw_histories(2000, [0.1, 0.2, 0.3], rng=1).to_frame()
+    people = table.loc[table.index.repeat(table.pop("count"))]
+
+    def doubted(every):
+        estimate = recapture(people.assign(hiv=np.arange(len(people)) % every == 0))
+        return [finding.evidence["source"] for finding in estimate.findings if finding.code == "may_be_a_trait"]
+
+    assert (doubted(4), doubted(100)) == (["hiv"], [])
+    assert "repeated_rows" not in codes(recapture(people))
+
+
+def test_a_row_of_counts_that_is_given_twice_is_told():
+    table = draw_histories(2000, [0.2, 0.3], rng=1).to_frame()
+    assert "repeated_rows" not in codes(recapture(table))
+    assert "repeated in row 4" in recapture(table.iloc[[0, 1, 2, 1]]).findings[0].message
+
+
 def test_a_level_sets_only_the_interval():
     table = draw_histories(2000, [0.1, 0.2, 0.3], rng=1)
     none, half, most = (recapture(table, confidence_level=level) for level in (None, 0.5, 0.99))
