@@ -63,7 +63,8 @@ def _recapture(given: Given) -> None:
 
 
 def _combine(given: Given) -> None:
-    _check_files("combine", given)
+    after_sites = [Path(str(file).partition("=")[2]) for file in given["source"] if "=" in str(file)]
+    _check_files("combine", given, after_sites)
     _deliver(netcrc.analyse_estimates(**keywords_for(netcrc.analyse_estimates, given)), given)
 
 

@@ -255,7 +255,8 @@ _RECAPTURE = Command(
 _COMBINE = Command(
     "combine",
     "Agree on one size from several estimates.\n\n"
-    "A table has the columns method, size, lower and upper, and perhaps site, survey, confidence and floor.",
+    "A table has the columns method, size, lower and upper, and perhaps site, survey, confidence and floor. "
+    "Write SITE=FILE to say which site a result is of.",
     ["netcrc combine estimates.csv --report report.pdf", "netcrc combine survey.json sources.json --floor 1200"],
     {
         "Arguments": [replace(_FILES, help="Tables of estimates, or results that netcrc printed with --json.")],

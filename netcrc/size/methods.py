@@ -100,7 +100,7 @@ SIZE_METHODS = {
 }
 _NO_NAMES = Finding(
     "no_names",
-    "Nobody was named, so only successive sampling applies. It leans on the prior median, and on the degrees.",
+    "Nobody was named, so there is no size from lists. Successive sampling leans on the prior median and the degrees.",
     "If the file has a column of nominees, name it with --nominee.",
 )
 

@@ -194,3 +194,10 @@ def test_bad_input_is_named_with_its_cure(run, write, text, said):
     result = run("combine", write(text))
     assert result.status == 2
     assert said in " ".join(result.err.split())
+
+
+def test_an_output_may_not_replace_a_result_that_was_given_with_its_site(run, write):
+    stored = write(one_town().to_json(), "town.json")
+    before = stored.read_bytes()
+    assert run("combine", f"Port={stored}", "--csv", stored).status == 2
+    assert stored.read_bytes() == before
