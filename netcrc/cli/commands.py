@@ -37,11 +37,15 @@ def tell(message: str) -> None:
     print(inert(message), file=sys.stderr, flush=True)
 
 
+def _shows_details(given: Given) -> bool:
+    """The one screen shows no rival estimates, so they need not be computed for it."""
+    return not given.keys().isdisjoint(["full", "json", "csv", "report"])
+
+
 def _analyse(given: Given) -> None:
     _check_files("analyse", given)
     survey = netcrc.read_survey(**keywords_for(netcrc.read_survey, given))
-    details = not given.keys().isdisjoint(["full", "json", "csv", "report"])  # the one screen shows none of them
-    analysis = netcrc.analyse(survey, details=details, **keywords_for(netcrc.analyse, given))
+    analysis = netcrc.analyse(survey, details=_shows_details(given), **keywords_for(netcrc.analyse, given))
     if workbook := given.get("workbook"):
         analysis.write_workbook(workbook)
     _deliver(analysis, given)
@@ -59,7 +63,9 @@ def _estimate(given: Given) -> None:
 
 def _recapture(given: Given) -> None:
     _check_files("recapture", given)
-    _deliver(netcrc.analyse_sources(**keywords_for(netcrc.analyse_sources, given)), given)
+    _deliver(
+        netcrc.analyse_sources(details=_shows_details(given), **keywords_for(netcrc.analyse_sources, given)), given
+    )
 
 
 def _combine(given: Given) -> None:

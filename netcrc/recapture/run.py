@@ -40,6 +40,7 @@ def analyse_sources(
     sheet: Names = None,
     encoding: str | None = None,
     confidence_level: float = 0.95,
+    details: bool = True,
     rng: Rng = None,
 ) -> SourceAnalysis:
     """Estimate a population's size from the overlaps of two to eight sources, as `netcrc recapture` does.
@@ -82,6 +83,8 @@ def analyse_sources(
         That of a text file which is not UTF-8, such as "cp1251".
     confidence_level : float, default 0.95
         The level of the intervals.
+    details : bool, default True
+        False leaves out the graphs and the latent classes, which take nearly all of the time.
     rng : int or numpy.random.Generator, optional
         The seed. Without it, one is drawn, and the result records it.
 
@@ -124,7 +127,7 @@ def analyse_sources(
         fit = partial(recapture, model=model, criterion=criterion, heterogeneity=heterogeneity)
         asked = attempt("loglinear", partial(fit, everyone, "loglinear", confidence_level=confidence_level))
         asked = replace(asked, model=asked.model or model or criterion or heterogeneity)
-    comparison = compare(everyone, confidence_level, seed)
+    comparison = compare(everyone, confidence_level, seed, details)
     about_asked = [finding for finding in asked.findings if finding not in comparison.findings] if asked else []
     result = SourceAnalysis(
         recommended=comparison.recommended,

@@ -36,8 +36,13 @@ def checked_seed(confidence_level: float | None, rng: Rng) -> int:
     return Settings.checked(confidence_level, 10**7, rng).seed
 
 
-def compare(histories: Histories, confidence_level: float | None = 0.95, seed: int = 0) -> Comparison:
-    """Every method on one table. One that has no size has its reason, and the findings of all stand once."""
+def compare(
+    histories: Histories, confidence_level: float | None = 0.95, seed: int = 0, details: bool = True
+) -> Comparison:
+    """Every method on one table. One that has no size has its reason, and the findings of all stand once.
+
+    Without `details` the two slow ones are left out: the graphs and the latent classes.
+    """
     seed = checked_seed(confidence_level, seed)
     distribution: SizeDistribution | None
     try:
@@ -46,7 +51,7 @@ def compare(histories: Histories, confidence_level: float | None = 0.95, seed: i
     except NotEstimable as error:
         recommended = Estimate(method="recommended", family=None, reason=str(error))
         distribution = chance_share = None
-    rivals = list(_rivals(histories, confidence_level, seed))
+    rivals = list(_rivals(histories, confidence_level, seed, details))
     findings = empty_sources(histories)
     findings += [finding for estimate in (recommended, *rivals) for finding in estimate.findings]
     estimates = tuple(replace(rival, findings=()) for rival in rivals)
@@ -55,7 +60,7 @@ def compare(histories: Histories, confidence_level: float | None = 0.95, seed: i
     )
 
 
-def _rivals(histories: Histories, confidence_level: float | None, seed: int) -> Iterator[Estimate]:
+def _rivals(histories: Histories, confidence_level: float | None, seed: int, details: bool) -> Iterator[Estimate]:
     def rival(method: str, label: str, estimate: Callable[[float | None], Estimate]) -> Estimate:
         result = attempt(method, partial(estimate, confidence_level))
         return replace(result, model=result.model or label)
@@ -70,5 +75,7 @@ def _rivals(histories: Histories, confidence_level: float | None, seed: int) -> 
     for heterogeneity in loglinear.HETEROGENEITIES:
         label = loglinear.label_of(INDEPENDENCE, heterogeneity, histories.names)
         yield rival("loglinear", label, partial(loglinear.named_model, histories, INDEPENDENCE, heterogeneity))
+    if not details:
+        return
     yield rival("graphical", "average of graphs", partial(graphical, histories))
     yield rival("latent_class", latent.LABEL, partial(latent.latent_class, histories, seed=seed))

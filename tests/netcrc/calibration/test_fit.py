@@ -60,6 +60,7 @@ def test_other_weights_for_the_size_make_the_shares_stale(monkeypatch):
     assert provenance.share_provenance()["summaries"] != before["summaries"]
 
 
+@pytest.mark.statistical
 def test_training_finds_a_known_median_and_spread():
     rng = np.random.default_rng(1)
     x = rng.uniform(-1, 1, (60_000, 2))

@@ -110,7 +110,7 @@ def test_successive_sampling_that_follows_its_prior_is_left_out():
 def test_results_of_every_release_and_kind_are_read():
     stored = sorted(RELEASES.glob("*/stored/analysis.json"))
     counts = netcrc.analyse_counts("37,15,8,3", n_resamples=50, rng=1)
-    sources = netcrc.analyse_sources(EXAMPLES / "simulated-histories.csv", rng=1)
+    sources = netcrc.analyse_sources(EXAMPLES / "simulated-histories.csv", details=False, rng=1)
     found = analyse_estimates([*stored, counts, sources])
     sizes = [json.loads(path.read_bytes())["recommended"]["size"] for path in stored]
     assert sorted(one.size for one in found.estimates) == sorted(
@@ -121,7 +121,7 @@ def test_results_of_every_release_and_kind_are_read():
 
 
 def test_groups_stand_for_the_sites_of_other_files(write):
-    sources = netcrc.analyse_sources(EXAMPLES / "simulated-histories.csv", by="sex", rng=1)
+    sources = netcrc.analyse_sources(EXAMPLES / "simulated-histories.csv", by="sex", details=False, rng=1)
     rows = "".join(f"\n{label.upper()},clinic,900,700,1200" for label in sources.groups)
     found = analyse_estimates([sources, write(f"site,{HEADER}{rows}")])
     assert [site.estimates[0].size for site in found.sites] == [group.size for group in sources.groups.values()]

@@ -20,7 +20,7 @@ OF_PILOT = {*ROLES, "collision_rate"} - {"date", "tie", "site", "round"}
 FED = {
     "analyse": ([netcrc.read_survey, netcrc.analyse], DELIVERY | {"workbook"}, {"survey", "details"}),
     "estimate": ([analyse_counts], DELIVERY, set()),
-    "recapture": ([netcrc.analyse_sources], DELIVERY, set()),
+    "recapture": ([netcrc.analyse_sources], DELIVERY, {"details"}),
     "combine": ([netcrc.analyse_estimates], DELIVERY, set()),
     "plan": ([netcrc.read_survey, netcrc.plan_survey], DELIVERY, {"progress"} | (READER - OF_PILOT)),
     "study": ([netcrc.run_study], DELIVERY - {"title"}, {"progress"}),

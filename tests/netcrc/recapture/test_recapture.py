@@ -16,10 +16,9 @@ def table():
 
 
 def test_three_layouts_of_one_population_give_one_size_that_holds_the_truth(run, table):
-    documents = [
-        run("recapture", path, "--seed", 1, "--json").json
-        for path in (HISTORIES, LISTS, EXAMPLES / "simulated-tallies.csv")
-    ]
+    others = (LISTS, EXAMPLES / "simulated-tallies.csv")
+    documents = [run("recapture", HISTORIES, "--seed", 1, "--json").json]
+    documents += (netcrc.analyse_sources(path, details=False, rng=1).to_dict() for path in others)
     best = documents[0]["recommended"]
     assert [document["recommended"] for document in documents] == [best] * 3
     assert best["lower"] < 2000 < best["upper"]
@@ -29,7 +28,7 @@ def test_three_layouts_of_one_population_give_one_size_that_holds_the_truth(run,
 
 
 def test_groups_are_estimated_alone_and_add_up(table):
-    result = netcrc.analyse_sources(LISTS, by="sex", rng=1)
+    result = netcrc.analyse_sources(LISTS, by="sex", details=False, rng=1)
     alone = {sex: popsize.recapture(rows.drop(columns="sex")).size for sex, rows in table.groupby("sex")}
     assert {sex: group.size for sex, group in result.groups.items()} == alone
     assert result.recommended.size == pytest.approx(sum(alone.values()))

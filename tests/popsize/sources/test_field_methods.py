@@ -137,6 +137,7 @@ def test_chordal_graphs_are_those_of_networkx_and_all_are_averaged():
     assert recapture(draw_histories(500, [0.2] * 5, rng=1), "graphical").model == "average of 822 graphs"
 
 
+@pytest.mark.statistical
 def test_a_search_of_graphs_is_near_their_whole_average(monkeypatch):
     six = draw_histories(1000, [0.15] * 6, heterogeneity=0.7, rng=1)
     searched = recapture(six, "graphical")
