@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint statistical benchmark calibration installation api
+.PHONY: demo test end-to-end lint statistical benchmark calibration installation api
 
 demo: $(READY)
 	@mkdir -p build
@@ -11,6 +11,9 @@ demo: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+end-to-end: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "end_to_end and not statistical"
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -101,6 +101,7 @@ def test_a_message_is_placed_by_its_option_whatever_it_says(monkeypatch):
         (PLAN, None, {"size": "100", "mean_degree": "6", "precision": "0.4", "replicates": "50", "ideal": "on"}),
     ],
 )
+@pytest.mark.end_to_end
 def test_the_command_that_is_shown_gives_the_same_result(run, write, tmp_path, monkeypatch, form, file, texts):
     monkeypatch.setattr(tasks, "render_report", lambda *_: "")  # it takes longest, and has its own tests
     on_page = outcome(form, file, **texts)  # with a seed that is drawn

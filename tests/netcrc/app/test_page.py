@@ -7,7 +7,7 @@ from browsing import HOSTILE, PHONE, UNREADABLE, chromium, needs_chromium
 from playwright.sync_api import expect
 from support import SIMULATED_RDS
 
-pytestmark = needs_chromium
+pytestmark = [needs_chromium, pytest.mark.end_to_end]
 expect.set_options(timeout=90_000)
 
 

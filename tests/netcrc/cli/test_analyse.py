@@ -31,6 +31,7 @@ def test_json_has_the_promised_shape(run):
         assert all(set(each) >= ESTIMATE for each in [result["recommended"], *table["estimates"]])
 
 
+@pytest.mark.end_to_end
 def test_the_seed_that_was_drawn_repeats_every_output(run, tmp_path):
     def outputs(name, *seed):
         paths = tmp_path / f"{name}.csv", tmp_path / f"{name}.html"

@@ -50,6 +50,7 @@ def test_the_file_holds_the_survey_that_python_gives(write, collision_rate):
 @pytest.mark.parametrize(
     ("network", "picture", "trace"), [("n.csv", "p.png", "t.svg"), ("n.graphml", "p.svg", "t.pdf")]
 )
+@pytest.mark.end_to_end
 def test_the_seed_that_was_drawn_repeats_every_file(run, tmp_path, network, picture, trace):
     def files(*options):
         seed = run(*SMALL, "--json", *options).json["provenance"]["seed"]

@@ -15,6 +15,7 @@ QUICK = ("--assurance", 0.6, "--replicates", 25, "--seed", 1)
 SMALL = {"assurance": 0.6, "replicates": 25, "rng": 1}
 
 
+@pytest.mark.end_to_end
 def test_a_plan_in_every_form(run, tmp_path):
     files = ("--csv", tmp_path / "curves.csv", "--report", tmp_path / "plan.html", "--title", "Riverside")
     document = run("plan", "--size", "60-300", "--mean-degree", 6, "--ideal", *QUICK, "--json", *files).json

@@ -9,7 +9,7 @@ import pytest
 from browsing import HOSTILE, PAPER, PHONE, UNREADABLE, chromium, needs_chromium
 from support import SIMULATED_RDS
 
-pytestmark = needs_chromium
+pytestmark = [needs_chromium, pytest.mark.end_to_end]
 
 
 @pytest.fixture(scope="module")

@@ -21,6 +21,8 @@ estimator = {method = "chao", interval = "none"}
 """
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
+pytestmark = pytest.mark.end_to_end
+
 
 def files(folder):
     return [(folder / name).read_bytes() for name in ("summary.csv", "subsets.csv", "results.csv.gz")]
