@@ -7,6 +7,7 @@ from itertools import combinations
 
 from netcrc.reading.cells.words import simplify, unpadded
 from netcrc.reading.stored_results import Result
+from netcrc.reading.surveys.near_duplicates import differ_by_one_slip
 from netcrc.survey.words import normalise
 from popsize.consensus.tables import PLACES
 from popsize.results import Finding, InputError
@@ -96,16 +97,10 @@ def _is_total(site: str, others: Sequence[str]) -> bool:
 
 
 def _is_slip(first: str, second: str) -> bool:
-    """Whether one letter was added, changed or swapped with the next."""
+    """Names that differ in a number or a letter of their own, as Zone A and Zone B do, are two places."""
     differing = _words(first) ^ _words(second)
     is_numbered = any(len(word) < _SHORTEST_NAME or re.search(r"\d", word) for word in differing)
-    short, long = sorted((simplify(first), simplify(second)), key=len)
-    if is_numbered:
-        return False
-    if len(short) < len(long):
-        return any(long[:at] + long[at + 1 :] == short for at in range(len(long)))
-    changed = [at for at in range(len(long)) if short[at] != long[at]]
-    return len(changed) < 2 or (changed[-1] - changed[0] == 1 and sorted(short) == sorted(long))
+    return not is_numbered and differ_by_one_slip(simplify(first), simplify(second))
 
 
 def require_one_place(results: Sequence[Result]) -> None:

@@ -102,10 +102,11 @@ def _neighbours(codes: NDArray[np.str_]) -> list[tuple[str, str]] | None:
     groups = [[code for _, code in group] for _, group in groupby(members, itemgetter(0))]
     if sum(len(group) ** 2 for group in groups) > 20 * len(codes):
         return None
-    return sorted({pair for group in groups for pair in combinations(group, 2) if _one_slip(*pair)})
+    return sorted({pair for group in groups for pair in combinations(group, 2) if differ_by_one_slip(*pair)})
 
 
-def _one_slip(a: str, b: str) -> bool:
+def differ_by_one_slip(a: str, b: str) -> bool:
+    """Whether one character was added, changed or swapped with the next."""
     start = next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
     a, b = a[start:], b[start:]
     is_wrong = a[1:] == b[1:]
